@@ -18,10 +18,24 @@ from emulator.engine.errors import Unbuildable
 from emulator.engine.spec import Spec
 
 Floats = NDArray[np.float64]
+PACKED_ZERO = 1.5 * 2.0**52
 _MOST_SLOTS = 20_000_000
 _Value = TypeVar("_Value", bound=float)
 _Item = TypeVar("_Item", bound=np.generic)
 _Block = TypeVar("_Block", bound="Block")
+
+
+def packed(whole: ArrayLike) -> Floats:
+    """A distance or a length, as a slot holds it: as a float whose lowest 32 bits are that number.
+
+    Kernels follow hundreds of references in a step, and this spares them a conversion for each.
+    """
+    return PACKED_ZERO + np.asarray(whole, dtype=np.float64)
+
+
+def unpacked(value: float) -> int:
+    """A slot that was never set holds zero, and the first release stored plain numbers."""
+    return int(value - PACKED_ZERO if value > PACKED_ZERO / 2 else value)
 
 
 class Memory:
@@ -119,10 +133,10 @@ class Wire(Field):
 
     def __get__(self, block: Block, owner: object = None) -> float:
         values = block.memory.values
-        return values.item(block.base + int(values[self.slot(block)]))
+        return values.item(block.base + unpacked(values.item(self.slot(block))))
 
     def __set__(self, block: Block, slot: int) -> None:
-        block.memory.values[self.slot(block)] = slot - block.base
+        block.memory.values[self.slot(block)] = packed(slot - block.base)
 
 
 class Array(Field):
@@ -136,7 +150,7 @@ class Array(Field):
 
     def extent(self, block: Block) -> tuple[int, int]:
         values, slot = block.memory.values, self.slot(block)
-        return block.base + int(values[slot]), int(values[slot + 1])
+        return block.base + unpacked(values.item(slot)), unpacked(values.item(slot + 1))
 
     def __set__(self, block: Block, content: ArrayLike) -> None:
         _store_row(block, self.slot(block), content)
@@ -148,7 +162,7 @@ class View(Array):
     def __set__(self, block: Block, content: ArrayLike) -> None:
         values, slot, row = block.memory.values, self.slot(block), np.asarray(content)
         start = (row.ctypes.data - values.ctypes.data) // values.itemsize
-        values[slot : slot + 2] = start - block.base, len(row)
+        values[slot : slot + 2] = packed((start - block.base, len(row)))
 
 
 class Buffer(Field, Generic[_Item]):
@@ -176,7 +190,7 @@ def _store_row(block: Block, slot: int, content: ArrayLike) -> None:
     row = np.asarray(content, dtype=np.float64)
     start = block.memory.allocate(len(row))
     block.memory.values[start : start + len(row)] = row
-    block.memory.values[slot : slot + 2] = start - block.base, len(row)
+    block.memory.values[slot : slot + 2] = packed((start - block.base, len(row)))
 
 
 class Part(Field, Generic[_Block]):
@@ -205,7 +219,7 @@ class Ref(Field, Generic[_Block]):
 
     def __set__(self, block: Block, other: _Block) -> None:
         block._objects[self.name] = other
-        block.memory.values[self.slot(block)] = other.base - block.base
+        block.memory.values[self.slot(block)] = packed(other.base - block.base)
 
 
 class Many(Field, Generic[_Block]):
@@ -222,7 +236,7 @@ class Many(Field, Generic[_Block]):
 
     def __set__(self, block: Block, others: Sequence[_Block]) -> None:
         block._objects[self.name] = tuple(others)
-        _store_row(block, self.slot(block), [other.base - block.base for other in others])
+        _store_row(block, self.slot(block), packed([other.base - block.base for other in others]))
 
 
 class SpecField(Field):
@@ -239,7 +253,7 @@ class SpecField(Field):
         names = spec_layout(self.model)
         start = block.memory.allocate(len(names))
         block.memory.values[start : start + len(names)] = [getattr(spec, name) for name in names]
-        block.memory.values[self.slot(block)] = start - block.base
+        block.memory.values[self.slot(block)] = packed(start - block.base)
 
 
 @cache

@@ -4,7 +4,7 @@ An input is held throughout the step. An output is held from the end of one step
 controllers have run in the next, and its true value is put back for the physics in between.
 """
 
-from emulator.engine.block import Block, Flag, Integer, Many, Real, Ref
+from emulator.engine.block import Block, Flag, Integer, Many, Real, Ref, unpacked
 from emulator.engine.program import Phase, kernel
 from emulator.engine.signals import Contact
 from emulator.engine.tags import Role
@@ -47,7 +47,7 @@ class Forces(Block):
 
     def _target(self, force: Force, field: str) -> int:
         # From the state, since a restored snapshot may hold other forces than were last set.
-        return force.base + int(self.memory.values[force.fields[field].slot(force)])
+        return force.base + unpacked(self.memory.values[force.fields[field].slot(force)])
 
     def slots(self) -> list[int]:
         return [self._target(force, "cell") for force in self.entries[: self.count]]

@@ -5,7 +5,18 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from emulator.engine.block import Block, Floats, Many, Part, Ref, SpecField, View, Wire
+from emulator.engine.block import (
+    Block,
+    Floats,
+    Many,
+    Part,
+    Ref,
+    SpecField,
+    View,
+    Wire,
+    packed,
+    unpacked,
+)
 
 # For each field by name: its first slot, how many it has, and the first slot of its block if it
 # points elsewhere, or else -1.
@@ -59,5 +70,7 @@ def translated(
         if values.tobytes() != was_at_start[old : old + length].tobytes():
             result[new : new + length] = values
             if old_base >= 0:
-                result[new] = max(places[old_base + int(values[0])], 0) - new_base
+                distance, *count = map(unpacked, values)
+                distance = max(places[old_base + distance], 0) - new_base
+                result[new : new + length] = packed([distance, *count])
     return result

@@ -1,10 +1,10 @@
-"""Teaches Numba to compile the methods of blocks. All use of Numba's internals is here.
+"""Teaches Numba to compile the methods of blocks.
 
 In compiled code a block is a pointer to its first slot, so `self.speed` is one load.
 """
 
-import ctypes
 import inspect
+import sys
 import zlib
 from collections.abc import Callable
 from functools import cache
@@ -15,9 +15,8 @@ from llvmlite import ir
 from numba import from_dtype, njit, types
 from numba.core import cgutils, imputils
 from numba.core.typing import templates
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, register_model
 from numba.np.arrayobj import populate_array
-from numpy.typing import NDArray
 
 from emulator.engine import block
 from emulator.engine.spec import Spec
@@ -25,9 +24,10 @@ from emulator.physics.formula import KERNEL_OPTIONS
 
 _SCALARS = {float: types.float64, int: types.int64, bool: types.boolean}
 _ROW = types.float64[::1]
-_WHOLE = ir.IntType(64)
+_BYTE, _HALF, _WHOLE = ir.IntType(8), ir.IntType(32), ir.IntType(64)
 _BITS_OF_ONE = int(np.float64(1.0).view(np.int64))
-_CALL_SITES = 64
+_BITS_OF_PACKED_ZERO = int(np.float64(block.PACKED_ZERO).view(np.int64))
+_TOP_BYTE = 7 if sys.byteorder == "little" else 0
 _STORES_IN_A_PAGE = 585  # of seven bytes each
 _POINTER = types.CPointer(types.float64)
 
@@ -67,7 +67,7 @@ class _BlockModel(models.PrimitiveModel):
 @register_model(ManyIterator)
 class _ManyModel(models.StructModel):
     def __init__(self, manager: Any, many_type: Any) -> None:
-        members = [("base", _POINTER), ("row", _POINTER), ("count", types.int64)]
+        members = [("base", _POINTER), ("row", _POINTER), ("count", _POINTER)]
         if isinstance(many_type, ManyIterator):
             members.append(("index", types.EphemeralPointer(types.int64)))
         super().__init__(manager, many_type, members)
@@ -92,14 +92,32 @@ def _type_of(field: block.Field) -> Any:
     raise TypeError(f"kernels cannot use a {type(field).__name__}")
 
 
+def _call_seldom(context: Any, builder: Any, compiled: Any, args: Any) -> Any:
+    """A call that LLVM takes to be unlikely, and for which its caller prepares nothing before."""
+    described = compiled.fndesc
+    callee = context.declare_function(builder.module, described)
+    with builder.goto_entry_block():
+        result = builder.alloca(callee.args[0].type.pointee)
+    values = context.get_arg_packer(described.argtypes).as_arguments(builder, args)
+    exception = builder.function.args[1]
+    code = builder.call(callee, [result, exception, *values])
+    code.attributes = ir.values.FunctionAttributes(["cold", "noinline"])
+    with builder.if_then(builder.icmp_signed("!=", code, code.type(0))):
+        builder.ret(code)
+    return context.get_returned_value(builder, described.restype, builder.load(result))
+
+
 @cache
 def _method_template(method: Callable[..., object]) -> type:
-    dispatcher = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **KERNEL_OPTIONS)(method)
+    options = KERNEL_OPTIONS | {"forceinline": hasattr(method, "is_inlined")}
+    dispatcher = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(method)
 
     @imputils.lower_builtin(method, BlockType, types.VarArg(types.Any))
     def call(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         function = context.get_function(types.Dispatcher(dispatcher), signature)
         context.add_linking_libs(getattr(function, "libs", ()))
+        if hasattr(method, "is_seldom"):
+            return _call_seldom(context, builder, dispatcher.overloads[signature.args], args)
         return function(builder, args)
 
     class Template(templates.AbstractTemplate):
@@ -135,9 +153,18 @@ def _load(builder: Any, pointer: Any, is_fixed: bool) -> Any:
     return value
 
 
-def _load_integer(builder: Any, pointer: Any, offset: int = 0, is_fixed: bool = True) -> Any:
-    value = _load(builder, cgutils.gep_inbounds(builder, pointer, offset), is_fixed)
-    return builder.fptosi(value, ir.IntType(64))
+def _load_integer(builder: Any, pointer: Any, offset: int) -> Any:
+    value = _load(builder, cgutils.gep_inbounds(builder, pointer, offset), True)
+    return builder.fptosi(value, _WHOLE)
+
+
+def _load_bits(builder: Any, slot: Any, is_fixed: bool) -> Any:
+    return _load(builder, builder.bitcast(slot, _WHOLE.as_pointer()), is_fixed)
+
+
+def _unpack(builder: Any, pointer: Any, offset: int = 0, is_fixed: bool = True) -> Any:
+    bits = _load_bits(builder, cgutils.gep_inbounds(builder, pointer, offset), is_fixed)
+    return builder.sext(builder.trunc(bits, _HALF), _WHOLE)
 
 
 def _row(context: Any, builder: Any, row_type: Any, first: Any, count: Any) -> Any:
@@ -173,10 +200,10 @@ def _get(context: Any, builder: Any, block_type: BlockType, base: Any, name: str
     assert field is not None
     slot = cgutils.gep_inbounds(builder, base, field.offset)
     if isinstance(field, block.Flag):
-        # Its bits without the sign are tested in one instruction, and a float takes three.
-        bits = builder.bitcast(slot, _WHOLE.as_pointer())
-        size = builder.shl(_load(builder, bits, issubclass(block_type.target, Spec)), _WHOLE(1))
-        return builder.icmp_unsigned("!=", size, _WHOLE(0))
+        # The top of its exponent is tested in one instruction, and a float takes four.
+        top = builder.gep(builder.bitcast(slot, _BYTE.as_pointer()), [_WHOLE(_TOP_BYTE)])
+        bits = _load(builder, top, issubclass(block_type.target, Spec))
+        return builder.icmp_unsigned("!=", builder.and_(bits, _BYTE(0x7F)), _BYTE(0))
     if isinstance(field, block.Scalar):
         value = _load(builder, slot, issubclass(block_type.target, Spec))
         return context.cast(builder, value, types.float64, _type_of(field))
@@ -184,18 +211,18 @@ def _get(context: Any, builder: Any, block_type: BlockType, base: Any, name: str
         return slot
     if isinstance(field, block.Buffer):
         item = context.get_data_type(_type_of(field).dtype)
-        first = builder.inttoptr(_load_integer(builder, slot), item.as_pointer())
+        first = builder.inttoptr(_load_integer(builder, slot, 0), item.as_pointer())
         return _row(context, builder, _type_of(field), first, _load_integer(builder, slot, 1))
     # Of all that points elsewhere, a kernel can move only a view.
     is_fixed = not isinstance(field, block.View)
-    target = builder.gep(base, [_load_integer(builder, slot, 0, is_fixed)])
+    target = builder.gep(base, [_unpack(builder, slot, 0, is_fixed)])
     if isinstance(field, block.Wire):
         return builder.load(target)
     if isinstance(field, block.Array):
-        return _row(context, builder, _ROW, target, _load_integer(builder, slot, 1, is_fixed))
+        return _row(context, builder, _ROW, target, _unpack(builder, slot, 1, is_fixed))
     if isinstance(field, block.Many):
         many = context.make_helper(builder, _type_of(field))
-        many.base, many.row, many.count = base, target, _load_integer(builder, slot, 1)
+        many.base, many.row, many.count = base, target, cgutils.gep_inbounds(builder, slot, 1)
         return many._getvalue()
     return target
 
@@ -204,21 +231,21 @@ def _get(context: Any, builder: Any, block_type: BlockType, base: Any, name: str
 def _set(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
     block_type, value_type = signature.args
     field = block_type.field(name)
-    if isinstance(field, block.View):
-        row, whole = context.make_array(_ROW)(context, builder, args[1]), ir.IntType(64)
-        gap = builder.sub(builder.ptrtoint(row.data, whole), builder.ptrtoint(args[0], whole))
-        values, value_type = [builder.ashr(gap, whole(3)), row.nitems], types.int64
-    elif isinstance(field, block.Scalar) and not issubclass(block_type.target, Spec):
-        values = [args[1]]
-    else:
+    if not isinstance(field, block.View | block.Scalar) or issubclass(block_type.target, Spec):
         raise TypeError(f"a kernel cannot assign to {block_type}.{name}")
-    for offset, value in enumerate(values, start=field.offset):
-        slot = cgutils.gep_inbounds(builder, args[0], offset)
-        if isinstance(value_type, types.Boolean):
-            bits = builder.select(value, _WHOLE(_BITS_OF_ONE), _WHOLE(0))
-            builder.store(bits, builder.bitcast(slot, _WHOLE.as_pointer()))
-        else:
-            builder.store(context.cast(builder, value, value_type, types.float64), slot)
+    base, value = args
+    slot = cgutils.gep_inbounds(builder, base, field.offset)
+    bits = builder.bitcast(slot, _WHOLE.as_pointer())
+    if isinstance(field, block.View):
+        row = context.make_array(_ROW)(context, builder, value)
+        gap = builder.sub(builder.ptrtoint(row.data, _WHOLE), builder.ptrtoint(base, _WHOLE))
+        for offset, whole in enumerate((builder.ashr(gap, _WHOLE(3)), row.nitems)):
+            packed = builder.add(whole, _WHOLE(_BITS_OF_PACKED_ZERO))
+            builder.store(packed, cgutils.gep_inbounds(builder, bits, offset))
+    elif isinstance(value_type, types.Boolean):
+        builder.store(builder.select(value, _WHOLE(_BITS_OF_ONE), _WHOLE(0)), bits)
+    else:
+        builder.store(context.cast(builder, value, value_type, types.float64), slot)
 
 
 @imputils.lower_builtin("getiter", ManyType)
@@ -235,89 +262,12 @@ def _iterate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 def _next(context: Any, builder: Any, signature: Any, args: Any, result: Any) -> None:
     iterator = context.make_helper(builder, signature.args[0], args[0])
     index = builder.load(iterator.index)
-    more = builder.icmp_signed("<", index, iterator.count)
+    # Such loops have few turns, often none. LLVM would unroll them at great cost in size, but not
+    # if it must read their length again for each turn.
+    bits = builder.load_atomic(builder.bitcast(iterator.count, _WHOLE.as_pointer()), "monotonic", 8)
+    more = builder.icmp_signed("<", *(builder.trunc(each, _HALF) for each in (index, bits)))
     result.set_valid(more)
     with builder.if_then(more):
-        distance = _load_integer(builder, builder.gep(iterator.row, [index]))
+        distance = _unpack(builder, builder.gep(iterator.row, [index]))
         result.yield_(builder.gep(iterator.base, [distance]))
         builder.store(cgutils.increment_index(builder, index), iterator.index)
-
-
-def _call(builder: Any, address: Any, first: Any, base: Any, dt: Any) -> None:
-    function = ir.FunctionType(ir.VoidType(), [first.type, dt.type])
-    builder.call(builder.inttoptr(address, function.as_pointer()), [builder.gep(first, [base]), dt])
-
-
-@intrinsic
-def call_kernel(typing_context: Any, address: Any, state: Any, base: Any, dt: Any) -> Any:
-    """Call the kernel at `address` on the block that starts at `state[base]`."""
-
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        address, state, base, dt = args
-        first = context.make_array(signature.args[1])(context, builder, state).data
-        _call(builder, address, first, base, dt)
-
-    return types.void(address, state, base, dt), build
-
-
-@intrinsic
-def call_kernels(typing_context: Any, calls: Any, state: Any, dt: Any) -> Any:
-    """Do that for each pair of an address and a base in `calls`.
-
-    The loop is unrolled, since a processor predicts a call best if it always goes to one place.
-    """
-
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        pairs, state = (
-            context.make_array(signature.args[n])(context, builder, args[n]) for n in (0, 1)
-        )
-        data, count, first = pairs.data, pairs.nitems, state.data
-        done = cgutils.alloca_once_value(builder, _WHOLE(0))
-        again, end = builder.append_basic_block("again"), builder.append_basic_block("end")
-        builder.branch(again)
-        builder.position_at_end(again)
-        for _ in range(_CALL_SITES):
-            site, index = builder.append_basic_block("site"), builder.load(done)
-            builder.cbranch(builder.icmp_signed("<", index, count), site, end)
-            builder.position_at_end(site)
-            pair = builder.gep(data, [index])
-            address, base = (builder.load(cgutils.gep_inbounds(builder, pair, n)) for n in (0, 1))
-            _call(builder, address, first, base, args[2])
-            builder.store(builder.add(index, _WHOLE(2)), done)
-        builder.branch(again)
-        builder.position_at_end(end)
-
-    return types.void(calls, state, dt), build
-
-
-def address_of(array: NDArray[Any]) -> int:
-    return array.ctypes.data
-
-
-@overload(address_of, jit_options=KERNEL_OPTIONS)
-def _address_of(array: Any) -> Any:
-    def address(array: Any) -> Any:
-        return np.int64(array.ctypes.data)
-
-    return address
-
-
-C_FUNCTION = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * 6)
-
-
-def call_function(address: int, a: int, b: int, c: int, d: int, e: int, f: int) -> int:
-    """Call a C function of up to six whole numbers or pointers, which ignores any spare ones."""
-    result: int = C_FUNCTION(address)(a, b, c, d, e, f)
-    return result
-
-
-@imputils.lower_builtin(call_function, types.VarArg(types.int64))
-def _call_function(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    whole = ir.IntType(64)
-    function = builder.inttoptr(args[0], ir.FunctionType(whole, [whole] * 6).as_pointer())
-    return builder.call(function, args[1:])
-
-
-@templates.infer_global(call_function)
-class _CallFunction(templates.ConcreteTemplate):
-    cases = (types.int64(*[types.int64] * 7),)

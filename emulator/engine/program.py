@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulator.engine.block import Block, Floats
+from emulator.engine.calling import call_kernel, call_kernels, entry_of
 from emulator.engine.compiler import compile_function, compile_kernel
 from emulator.engine.errors import SimulationError
-from emulator.engine.lowering import call_kernel, call_kernels
 from emulator.physics.formula import formula
 
 Slots = NDArray[np.int64]
@@ -168,7 +168,7 @@ class Program:
         addresses = dict.fromkeys(((call.owner, call.method) for call in calls), 0)
         for done, (owner, method) in enumerate(addresses, start=1):
             compiled = compile_kernel(owner, method)
-            addresses[owner, method] = compiled.address
+            addresses[owner, method] = entry_of(compiled)
             if progress and not compiled.cache_hits:
                 progress(done, len(addresses))
         rows = [(addresses[call.owner, call.method], call.task.block.base) for call in calls]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from emulator.engine.block import Block, Buffer, Flag, Many, Memory
+from emulator.engine.calling import entry_of
 from emulator.engine.compiler import callable_kernel, compile_kernel
 from emulator.engine.model import Model
 from emulator.engine.program import Watch
@@ -39,7 +40,7 @@ class Watcher:
         block.state, block.members = plant.state, [_Condition(memory) for _ in conditions]
         for member, condition in zip(block.members, conditions, strict=True):
             member.code, member.timers = condition
-        self.watch = Watch(compile_kernel(_Conditions, "look").address, memory.values)
+        self.watch = Watch(entry_of(compile_kernel(_Conditions, "look")), memory.values)
 
     def look_now(self) -> list[bool]:
         """Without letting time pass."""

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from emulator.engine.assembly import Assembly
-from emulator.engine.block import Array, Block, Floats, Memory
+from emulator.engine.block import Block, Floats, Memory
 from emulator.engine.errors import Problem, SimulationError
 from emulator.engine.program import Phase, Program, Task
 from emulator.engine.shared import Shared
@@ -71,11 +71,7 @@ class Balance(Shared):
     def vary(self, owner: str, block: Block, **floors: float) -> None:
         """Declare fields of `block` as state. A change of each counts against floor + value."""
         for name, floor in floors.items():
-            field = block.fields[name]
-            first, count = field.slot(block), 1
-            if isinstance(field, Array):
-                distance, count = map(int, self.memory.values[first : first + 2])
-                first = block.base + distance
+            first, count = block.fields[name].extent(block)
             self._slots += range(first, first + count)
             self._floors += [floor] * count
             self._owners += [owner] * count

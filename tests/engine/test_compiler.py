@@ -4,8 +4,10 @@ import sys
 
 import pytest
 
-from emulator.engine.block import Block, Memory, Real
+from emulator.engine.block import Array, Block, Flag, Many, Memory, Real, Ref, View
+from emulator.engine.forces import Cell
 from emulator.engine.program import Phase, Program, Task, kernel
+from emulator.physics.hints import seldom, stretch
 
 HELPER = """
 from emulator.physics.formula import formula
@@ -70,3 +72,61 @@ class Wasteful(Block):
 def test_a_kernel_that_would_allocate_does_not_compile():
     with pytest.raises(Exception, match="NRT"):
         Program([Task(Wasteful(Memory()), "wasteful")], 1.0)
+
+
+class Touchy(Block):
+    before = Real()
+    after = Real()
+
+    @seldom
+    def doubled(self, value):
+        if value > 1.5:
+            raise ValueError("too much")
+        return 2.0 * value
+
+    @kernel(Phase.MEASURE)
+    def step(self, dt):
+        self.before += dt
+        self.after = self.doubled(self.before)
+
+
+def test_an_exception_in_a_kernel_is_shown_and_the_later_kernels_still_run(monkeypatch):
+    shown, memory = [], Memory()
+    monkeypatch.setattr(sys, "unraisablehook", lambda raised: shown.append(raised.exc_value))
+    # More than the loop has places for calls.
+    blocks = [Touchy(memory) for _ in range(70)]
+    blocks[3].before = blocks[66].before = 1.0
+    Program([Task(each, "touchy") for each in blocks], 1.0).run(memory.values, 1)
+    assert [repr(each) for each in shown] == ["ValueError('too much')"] * 2
+    assert [each.after for each in blocks] == [0.0 if n in (3, 66) else 2.0 for n in range(70)]
+
+
+class Follower(Block):
+    flag = Flag()
+    seen = Flag()
+    other = Ref(Cell)
+    others = Many(Cell)
+    row = Array()
+    tail = View()
+    total = Real()
+
+    @kernel(Phase.MEASURE)
+    def step(self, dt):
+        self.seen, self.tail = self.flag, stretch(self.row, 1, 2)
+        self.total = self.other.value + self.tail[-1]
+        for each in self.others:
+            self.total += each.value
+
+
+@pytest.mark.parametrize(
+    ("stored", "seen"), [(0.0, False), (-0.0, False), (1, True), (-1e-9, True)]
+)
+def test_kernels_and_python_read_flags_and_references_alike(stored, seen):
+    memory = Memory()
+    earlier, block, later = Cell(memory), Follower(memory), Cell(memory)
+    earlier.value, later.value = 100.0, 20.0
+    block.other, block.others, block.row = earlier, [earlier, later], [1.0, 2.0, 3.0, 4.0]
+    memory.values[Follower.fields["flag"].slot(block)] = stored
+    Program([Task(block, "follower")], 1.0).run(memory.values, 1)
+    assert (block.flag, block.seen) == (seen, seen)
+    assert (block.total, block.tail.tolist()) == (223.0, [2.0, 3.0])

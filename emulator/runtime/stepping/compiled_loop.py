@@ -9,7 +9,7 @@ from enum import IntEnum
 import numpy as np
 
 from emulator.engine.block import Block, Buffer, Flag, Floats, Integer, Part, Real, Ref
-from emulator.engine.lowering import address_of, call_kernel, call_kernels
+from emulator.engine.calling import address_of, call_kernel, call_kernels
 from emulator.engine.program import CHUNK, copy_into, is_finite
 from emulator.history.recorder import Recorder
 from emulator.runtime.image import ImageWriter

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from emulator.engine.block import Block, Buffer, Integer, Memory
-from emulator.engine.lowering import C_FUNCTION, address_of, call_function
+from emulator.engine.calling import C_FUNCTION, address_of, call_function
 from emulator.runtime.stepping.pipe import Pipe
 
 _WALL_CLOCK, _MONOTONIC = 0, 1
