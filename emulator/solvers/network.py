@@ -12,6 +12,7 @@ import numpy as np
 
 from emulator.engine.block import Array, Block, Flag, Many, Part
 from emulator.engine.program import Phase, kernel
+from emulator.physics.hints import seldom
 from emulator.solvers.elements import SWITCHING, Branch, Node
 from emulator.solvers.series import Series
 
@@ -46,6 +47,7 @@ class Cluster(Block):
         if not (self.series.fits and self.series.solve()):
             self.iterate(dt)
 
+    @seldom
     def iterate(self, dt: float) -> None:
         """Newton's method."""
         for row, node in enumerate(self.nodes):

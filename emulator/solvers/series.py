@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from emulator.engine.block import Block, Flag, Many, Ref
 from emulator.physics.formula import formula
+from emulator.physics.hints import inlined
 from emulator.solvers.elements import Branch, Node
 
 _MOST_ITERATIONS = 4
@@ -55,6 +56,7 @@ class Series(Block):
             self.leaving = leaving
             self.all_leave = self.has_first and all(each in leaving for each in self.spare)
 
+    @inlined
     def solve(self) -> bool:
         first, last = self.first, self.last
         source = first.inlet

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from emulator.components.control.device_alarm import device_alarms
+from emulator.components.control.device_alarm import DeviceAlarm, device_alarms
 from emulator.components.control.window import OFF_DELAY, SHELVE_TIME, Lingering, State, Window
 from emulator.components.field.references import Prose, has_range
 from emulator.engine.block import Block, Flag, Integer, Many, Part, Real, Ref, Wire
@@ -17,6 +17,7 @@ from emulator.engine.signals import Button, Count, Device, Status, is_notice
 from emulator.engine.spec import OneOf, Spec, Time
 from emulator.engine.tags import ALARM
 from emulator.engine.units import BAR, BAR_GAUGE, NUMBER, Unit
+from emulator.physics.hints import seldom
 
 PRIORITIES = ("high", "medium", "low")
 # The alarms that every plant has, with their texts and priorities.
@@ -108,6 +109,13 @@ class Alarm(Component, kind="alarm"):
         band = self.dead_band if self.window.active else 0.0
         beyond = self.value > self.high - band or self.value < self.low + band
         suppressed = self.conditional and self.enabled == 0.0
+        if beyond or suppressed or not self.window.is_quiet():
+            self.follow(beyond, suppressed, dt)
+        else:
+            self.lasted = 0.0
+
+    @seldom
+    def follow(self, beyond: bool, suppressed: bool, dt: float) -> None:
         self.lasted = min(self.lasted + dt, self.spec.delay) if beyond and not suppressed else 0.0
         # While it lingers, a condition that comes back need not wait for the delay again.
         has_lasted = self.lasted >= self.spec.delay or self.lingering.left > 0.0
@@ -146,6 +154,7 @@ class Annunciator(Component):
     history = Device(Window, "the alarm for lost history", "history.")
     latest = Device(Latest, "that alarm", "model.").since(2)
     windows = Many(Window)
+    automatic = Many(DeviceAlarm)
     notices = Many(Notice)
     expired = Ref(Cell)
     history_failed = Part(Cell)
@@ -154,7 +163,7 @@ class Annunciator(Component):
         """Call it once all components are built."""
         plant, bindings, filed = self.plant, self.plant.bindings(), self.plant.every(Alarm)
         watched = {each.spec.tag for each in filed if not (each.conditional or each.limits)}
-        automatic = list(device_alarms(plant, bindings, watched))
+        self.automatic = automatic = list(device_alarms(plant, bindings, watched))
         plant.components |= {each.name: each for each in automatic}
         windows = [each.window for each in filed] + [each.window for each in automatic]
         self.windows = [self.watchdog, self.model, self.history, *windows]
@@ -171,12 +180,21 @@ class Annunciator(Component):
         warned = False
         for notice in self.notices:
             if notice.stands or notice.flag != 0.0:
-                if not notice.stands:
-                    self.latest.cause = notice.number
-                    self.model.sound_again()
-                notice.stands = notice.lingering.lasts(notice.flag != 0.0, OFF_DELAY, dt)
-                warned |= notice.stands
+                warned |= self.still_stands(notice, dt)
         return warned
+
+    @seldom
+    def still_stands(self, notice: Notice, dt: float) -> bool:
+        if not notice.stands:
+            self.latest.cause = notice.number
+            self.model.sound_again()
+        notice.stands = notice.lingering.lasts(notice.flag != 0.0, OFF_DELAY, dt)
+        return notice.stands
+
+    @kernel(Phase.PROTECT)
+    def watch_devices(self, dt: float) -> None:
+        for alarm in self.automatic:
+            alarm.watch(dt)
 
     @kernel(Phase.CONTROL)
     def sound(self, dt: float) -> None:
@@ -184,11 +202,13 @@ class Annunciator(Component):
         self.model.show(self.is_warned(dt), False, SHELVE_TIME, dt)
         self.history.show(self.history_failed.value != 0.0, False, SHELVE_TIME, dt)
         silence, acknowledge = self.silence.was_pressed(), self.acknowledge.was_pressed()
+        if acknowledge:
+            for window in self.windows:
+                window.acknowledge.press()
         horn, waiting = False, 0
         for window in self.windows:
-            if acknowledge:
-                window.acknowledge.press()
-            window.sounding = window.sounding and not silence
-            horn |= window.sounding
-            waiting += window.unseen
+            if window.unseen:
+                window.sounding = window.sounding and not silence
+                horn |= window.sounding
+                waiting += 1
         self.horn, self.unacknowledged = horn, waiting

@@ -15,10 +15,10 @@ from emulator.components.field.voter import Voter
 from emulator.engine.assembly import Assembly
 from emulator.engine.block import Part, Real, Wire
 from emulator.engine.component import Component
-from emulator.engine.program import Phase, kernel
 from emulator.engine.signals import Binding, Device
 from emulator.engine.spec import Spec
 from emulator.engine.tags import ALARM, FAULT
+from emulator.physics.hints import inlined
 
 # The kind, its flag, the name of the alarm, and its text. For each flag the first that fits counts.
 _FLAGS: list[tuple[type[Component], str, str, str]] = [
@@ -57,8 +57,9 @@ class DeviceAlarm(Component):
     def settle(self) -> None:
         self.has_run_for = _UNDER_WAY if self.wanted != 0.0 else 0.0
 
-    @kernel(Phase.PROTECT)
+    @inlined
     def watch(self, dt: float) -> None:
+        """The annunciator calls this, since a kernel for each would cost more than the work."""
         present = False
         if self.wanted == 0.0:
             self.has_run_for = 0.0
@@ -69,7 +70,8 @@ class DeviceAlarm(Component):
             present = self.has_run_for >= _UNDER_WAY
         elif self.has_run_for < _UNDER_WAY:
             self.has_run_for += dt
-        self.window.show(self.lingering.lasts(present, OFF_DELAY, dt), False, SHELVE_TIME, dt)
+        if present or not self.window.is_quiet():
+            self.window.change(self.lingering.lasts(present, OFF_DELAY, dt), False, SHELVE_TIME, dt)
 
 
 def device_alarms(

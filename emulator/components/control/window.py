@@ -6,6 +6,7 @@ from emulator.components.control.controller import legend
 from emulator.engine.block import Block, Flag, Real
 from emulator.engine.signals import Button, Count, Status, Switch
 from emulator.engine.units import NUMBER
+from emulator.physics.hints import seldom
 
 SHELVE_TIME = 3600.0  # s
 OFF_DELAY = 10.0  # s, of the alarms that no file describes
@@ -32,10 +33,14 @@ class Window(Block):
     on_shelf = Real()
 
     def show(self, active: bool, suppressed: bool, shelve_time: float, dt: float) -> None:
-        is_asked = active or suppressed or self.shelved or self.acknowledge.pressed
-        if is_asked or self.state != State.NORMAL.value:
+        if active or suppressed or not self.is_quiet():
             self.change(active, suppressed, shelve_time, dt)
 
+    def is_quiet(self) -> bool:
+        """Whether only its condition could change it. Nothing lingers then, either."""
+        return self.state == State.NORMAL.value and not (self.shelved or self.acknowledge.pressed)
+
+    @seldom
     def change(self, active: bool, suppressed: bool, shelve_time: float, dt: float) -> None:
         self.on_shelf = self.on_shelf + dt if self.shelved else 0.0
         self.shelved = self.shelved and self.on_shelf < shelve_time

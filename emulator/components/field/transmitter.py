@@ -15,6 +15,7 @@ from emulator.engine.signals import Fault, FaultSwitch, Output, Span, Status
 from emulator.engine.spec import Share, Spec, Time, Whole
 from emulator.engine.units import MILLIAMPERE, NUMBER, PERCENT, Unit
 from emulator.physics.elementary import clamp, lag_share, lagged
+from emulator.physics.hints import seldom
 
 _LIVE_ZERO, _FULL_SCALE = 4e-3, 20e-3  # A
 _NO_CURRENT, _SHORTED = -0.25, 1.125  # of the range: 0 mA and 22 mA
@@ -67,6 +68,8 @@ class Transmitter(Component, kind="transmitter"):
     counting = Flag()
     raw_low = Real()
     raw_high = Real()
+    # Whether a lag and its range are all that it adds to the truth, while it has no fault.
+    is_plain = Flag()
     drifted = Real()
     # What it would report with a sound wire.
     reading = Real()
@@ -85,6 +88,7 @@ class Transmitter(Component, kind="transmitter"):
         self.line.set_delay(spec.delay, self.plant.dt)
         self.chance.seed(self.name)
         self.counting = spec.counts is not None
+        self.is_plain = not (spec.delay or spec.noise or spec.resolution or self.counting)
         if spec.counts and not -(2**31) <= spec.counts[0] < spec.counts[1] < 2**32:
             raise Unbuildable("give the lowest count, then a higher one, within 32 bits", "counts")
         self.raw_low, self.raw_high = spec.counts or (_LIVE_ZERO, _FULL_SCALE)
@@ -113,6 +117,19 @@ class Transmitter(Component, kind="transmitter"):
 
     @kernel(Phase.MEASURE)
     def measure(self, dt: float) -> None:
+        if not self.is_plain or self.has_fault():
+            self.measure_in_full(dt)
+            return
+        self.sensed, self.drifted = lagged(self.sensed, self.truth, self.response), 0.0
+        self.value = self.reading = clamp(self.sensed, self.low, self.high)
+        self.raw, self.bad = self.raw_at(self.share()), self.source_bad != 0.0
+
+    def has_fault(self) -> bool:
+        has_error = abs(self.offset) + abs(self.drift) + self.noise != 0.0
+        return has_error or self.stuck or self.open_wire or self.short_circuit
+
+    @seldom
+    def measure_in_full(self, dt: float) -> None:
         self.sensed = lagged(self.sensed, self.line.delay(self.truth), self.response)
         self.drifted = self.drifted + self.drift * dt if self.drift != 0.0 else 0.0
         error = self.offset + self.drifted
@@ -134,10 +151,15 @@ class Transmitter(Component, kind="transmitter"):
         elif self.short_circuit:
             self.value, share = self.high, _SHORTED
         else:
-            self.value, share = self.reading, (self.reading - self.low) / (self.high - self.low)
+            self.value, share = self.reading, self.share()
         self.bad = self.open_wire or self.short_circuit or self.source_bad != 0.0
-        raw = self.raw_low + share * (self.raw_high - self.raw_low)
-        self.raw = np.rint(raw) if self.counting else raw
+        self.raw = np.rint(self.raw_at(share)) if self.counting else self.raw_at(share)
+
+    def share(self) -> float:
+        return (self.reading - self.low) / (self.high - self.low)
+
+    def raw_at(self, share: float) -> float:
+        return self.raw_low + share * (self.raw_high - self.raw_low)
 
     def report(self) -> Iterator[str]:
         yield (

@@ -3,6 +3,7 @@
 import numpy as np
 
 from emulator.engine.block import Array, Block, Integer
+from emulator.physics.hints import seldom
 
 
 class DelayLine(Block):
@@ -15,9 +16,11 @@ class DelayLine(Block):
         self.delayed = np.zeros(round(time / dt))
 
     def delay(self, value: float) -> float:
+        return self.exchange(value) if len(self.delayed) > 0 else value
+
+    @seldom
+    def exchange(self, value: float) -> float:
         line = self.delayed
-        if len(line) == 0:
-            return value
         oldest, line[self.cursor] = float(line[self.cursor]), value
         self.cursor = self.cursor + 1 if self.cursor + 1 < len(line) else 0
         return oldest

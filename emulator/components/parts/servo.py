@@ -16,6 +16,7 @@ from emulator.engine.signals import Command, Fault, FaultSwitch, Output
 from emulator.engine.spec import Share, Spec, Time
 from emulator.engine.units import PERCENT
 from emulator.physics.elementary import beyond, clamp, lag_share
+from emulator.physics.hints import inlined
 
 # A lag never arrives. Closer than this share of the stroke, the servo is taken to be there.
 _ARRIVED = 1e-9
@@ -97,6 +98,7 @@ class Servo(DelayLine):
             return -0.5 * self.spec.backlash
         return 1.0 + 0.5 * self.spec.backlash if demand >= 1.0 else demand
 
+    @inlined
     def follow(self) -> None:
         """One step towards the command."""
         self.drive(self.delay(self.command))
@@ -111,8 +113,10 @@ class Servo(DelayLine):
 
     def approach(self, demand: float, closing: ClosingLaw) -> None:
         error = self.aim(demand) - self.piston
-        if error == 0.0 and self.runaway == 0.0 and self.leaking == 0.0:
-            return
+        if error != 0.0 or self.runaway != 0.0 or self.leaking != 0.0:
+            self.move(demand, error, closing)
+
+    def move(self, demand: float, error: float, closing: ClosingLaw) -> None:
         if 0.0 < demand < 1.0:
             error = beyond(error, self.spec.dead_band)
         travel = error if abs(error) < _ARRIVED else self.response * error

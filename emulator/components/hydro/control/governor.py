@@ -16,6 +16,7 @@ from emulator.engine.program import Phase, kernel
 from emulator.engine.signals import Devices
 from emulator.engine.units import MEGAWATT, PERCENT, RPM
 from emulator.physics.elementary import lag_share, lagged, towards
+from emulator.physics.hints import inlined, seldom
 
 _LEAST_LOAD = 0.05
 
@@ -130,6 +131,7 @@ class Governor(GovernorLaws, kind="governor"):
             self.manual_output = self.output
         self.was_on_load = self.generator.breaker_closed
 
+    @seldom
     def watch_island(self) -> None:
         """Begin and end island operation. The mode is 0 during it, and what it was afterwards."""
         on_load, line_closed = self.generator.breaker_closed, self.line_closed != 0.0
@@ -147,6 +149,7 @@ class Governor(GovernorLaws, kind="governor"):
             self.mode = self.mode_on_grid
         self.sharer.is_sharing, self.sharer.speed_bias = sharing, self.speed_bias
 
+    @inlined
     def drive(self, dt: float) -> None:
         if not self.running or self.turbine.trip.shown:
             self.output, self.law = self.reachable(0.0), TRACKING

@@ -13,6 +13,7 @@ from emulator.engine.block import Flag, Integer, Many, Part, Real, Ref
 from emulator.engine.signals import Device, Output, Selector, Setting, Span, Switch
 from emulator.engine.units import MEGAWATT, NUMBER, PERCENT, RPM, SECOND
 from emulator.physics.elementary import beyond, clamp, lagged, towards
+from emulator.physics.hints import inlined
 
 # Which law is in force: a mode, or one of three more.
 SPEED, POWER, OPENING, NO_LOAD, TRACKING, ISLAND = range(6)
@@ -87,6 +88,7 @@ class GovernorLaws(Controller):
         servo, wanted = self.servo, clamp(opening, 0.0, limit)
         return clamp(wanted, self.output - servo.closing_travel, self.output + servo.opening_travel)
 
+    @inlined
     def regulate(self, dt: float) -> None:
         law = self.choose_law()
         entering, self.law = law != self.law, law
@@ -144,6 +146,7 @@ class GovernorLaws(Controller):
             self.mode = SPEED
         return self.mode
 
+    @inlined
     def ramp_references(self, dt: float) -> float:
         """Move towards the set-points, and return the change of opening that this calls for."""
         most = dt / self.spec.loading_time
@@ -167,6 +170,7 @@ class GovernorLaws(Controller):
             return beyond(error, self.spec.dead_band)
         return error + self.speed_bias
 
+    @inlined
     def drooped_error(self) -> float:
         if self.law == ISLAND:
             loading, bias = common_loading(self.sharers)
@@ -178,6 +182,7 @@ class GovernorLaws(Controller):
             return self.speed_error() + self.droop * (self.opening_reference - self.output)
         return self.speed_error() + self.droop * (self.power_reference - self.power())
 
+    @inlined
     def deflect(self, deflector: Servo) -> None:
         """Cut the jet on overspeed, and close the needles until the deflector is free again."""
         spec, cut = self.spec, 0.0

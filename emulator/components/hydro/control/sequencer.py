@@ -19,6 +19,7 @@ from emulator.engine.program import Phase, kernel
 from emulator.engine.signals import Button, Count, Output, Setting, Status
 from emulator.engine.spec import Names, Power, Share, Spec
 from emulator.engine.units import MEGAWATT, NUMBER, SECOND
+from emulator.physics.hints import inlined, seldom
 
 # Limit switches and thresholds, per unit.
 _SHUT, _OPEN = 0.002, 0.998
@@ -177,6 +178,7 @@ class Sequencer(Controller, kind="sequencer"):
             left |= valve.stem.position > _SHUT
         return left
 
+    @inlined
     def missing_permissive(self) -> int:
         charged = True
         for oil in self.oil_systems:
@@ -197,6 +199,7 @@ class Sequencer(Controller, kind="sequencer"):
             shut &= servo.position < _SHUT
         return shut
 
+    @seldom
     def work(self, dt: float) -> None:
         step = self.step
         self.step_time += dt
@@ -252,6 +255,7 @@ class Sequencer(Controller, kind="sequencer"):
             return self.gates_shut()
         return self.pace() < _AT_REST if step == Step.BRAKE else done
 
+    @seldom
     def enter(self, step: int) -> None:
         governor, generator = self.governor, self.governor.generator
         self.step, self.step_time = step, 0.0

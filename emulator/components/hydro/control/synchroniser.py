@@ -16,6 +16,7 @@ from emulator.engine.signals import Output, Status, Switch
 from emulator.engine.spec import Angle, Frequency, Names, Share, Spec, YesNo
 from emulator.engine.units import DEGREE, HERTZ, PERCENT
 from emulator.physics.elementary import clamp, lag_share, lagged, wrapped
+from emulator.physics.hints import inlined, seldom
 
 _SLIP_FILTER = 0.2  # s
 _VOLTAGE_TRIM = 3.0  # s
@@ -95,6 +96,7 @@ class Synchroniser(Controller, kind="synchroniser"):
         for starter in self.starters:
             starter.speed_bias = self.speed_bias
 
+    @seldom
     def rejoin(self, line: Grid, dt: float) -> None:
         """Bring the island that its unit feeds into step with the grid, and close the line."""
         spec, governor = self.spec, self.governor
@@ -118,6 +120,7 @@ class Synchroniser(Controller, kind="synchroniser"):
                 trimmed = each.generator.voltage_setpoint + gap * dt / _VOLTAGE_TRIM
                 each.generator.voltage_setpoint = clamp(trimmed, 0.8, 1.2)
 
+    @inlined
     def check(self) -> None:
         spec, voltage, bus = self.spec, self.voltage_sensor.value, self.bus_voltage_sensor.value
         # The filtered slip trails that of a unit which is still gathering speed.
@@ -138,6 +141,7 @@ class Synchroniser(Controller, kind="synchroniser"):
         """Whether waiting would bring the angle no nearer to zero, or hardly."""
         return phase * slip >= 0.0 or abs(phase) <= 0.1 * self.spec.angle_limit
 
+    @seldom
     def match(self, dt: float) -> None:
         governor, generator = self.governor, self.governor.generator
         ahead = (0.5 * self.spec.slip_limit - self.slip) / generator.bus.spec.frequency

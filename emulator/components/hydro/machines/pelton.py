@@ -12,6 +12,7 @@ from emulator.engine.signals import Device, Devices, Fault, Output
 from emulator.engine.spec import Length, Number, Share, StrokeCurve, Time, Whole, YesNo
 from emulator.engine.symbol import Reading, Symbol
 from emulator.engine.units import PERCENT, RPM
+from emulator.physics.hints import inlined
 from emulator.physics.impulse import (
     MISSING_BEGINS,
     caught_share,
@@ -192,6 +193,7 @@ class Pelton(Turbine, kind="pelton"):
         self.brake_jet.follow()
         self.throttle()
 
+    @inlined
     def throttle(self) -> None:
         area, stroke, count, blocked, wasted = 0.0, 0.0, 0, 0.0, 0.0
         for needle in self.regulators:

@@ -9,6 +9,7 @@ import numpy as np
 
 from emulator.engine.block import Array, Block, Flag, Floats, Integer, Real, View
 from emulator.physics.formula import formula
+from emulator.physics.hints import inlined, seldom, stretch
 
 # Friction that took more than this share of a wave in one reach would reverse the flow.
 MOST_FRICTION = 0.5
@@ -54,8 +55,8 @@ class Column(Block):
 
     def look(self) -> None:
         points, shift = self.points, self.shift
-        self.forward = self.forward_store[points - shift : 2 * points - shift]
-        self.backward = self.backward_store[shift : points + shift]
+        self.forward = stretch(self.forward_store, points - shift, points)
+        self.backward = stretch(self.backward_store, shift, points)
 
     def last(self) -> int:
         """The last grid point that is wet."""
@@ -100,19 +101,24 @@ class Column(Block):
     def head(self, point: int) -> float:
         return 0.5 * float(self.forward[point] + self.backward[point] - self.lift[point])
 
+    @inlined
     def advance(self, dt: float) -> None:
         """Move the waves on. The ends then wait for `close_ends`."""
         self.slide()
         # Slices that share one index let LLVM vectorise the loop.
-        start, end = self.dry_in + 1, self.last()
-        forward, backward = self.forward[start:end], self.backward[start:end]
+        start = self.dry_in + 1
+        count = max(self.last() - start, 0)
+        forward, backward = (
+            stretch(self.forward, start, count),
+            stretch(self.backward, start, count),
+        )
         linear, quadratic, highest, is_low = self.linear, self.quadratic, self.highest_floor, False
         for i in range(len(forward)):
             onward, back = forward[i], backward[i]
             loss = _friction(onward - back, linear, quadratic)
             forward[i], backward[i] = onward - loss, back + loss
             is_low |= onward + back < 2.0 * highest
-        if self.parted or (is_low and self.boils(start, end)):
+        if self.parted or (is_low and self.boils(start, start + count)):
             self.separate(dt)
 
     def boils(self, start: int, end: int) -> bool:
@@ -127,14 +133,19 @@ class Column(Block):
         return found
 
     def slide(self) -> None:
-        points, forward, backward = self.points, self.forward_store, self.backward_store
-        if self.shift == points:
-            for i in range(points):
-                forward[points + i], backward[i] = forward[i], backward[points + i]
-            self.shift = 0
+        if self.shift == self.points:
+            self.rewind()
         self.shift += 1
         self.look()
 
+    @seldom
+    def rewind(self) -> None:
+        points, forward, backward = self.points, self.forward_store, self.backward_store
+        for i in range(points):
+            forward[points + i], backward[i] = forward[i], backward[points + i]
+        self.shift = 0
+
+    @seldom
     def separate(self, dt: float) -> None:
         """Discrete vapour cavities: hold the head at vapour pressure until the gap has closed."""
         forward, backward, floor = self.forward, self.backward, self.floor
@@ -152,6 +163,7 @@ class Column(Block):
             total += volume
         self.cavity, self.parted = total, parted
 
+    @seldom
     def leak(self, capacity: float, elevation: float) -> None:
         """Lose capacity × √(H − elevation) at the middle point, which takes BQ/2 off its head."""
         middle, half = self.points // 2, 0.25 * self.impedance * capacity

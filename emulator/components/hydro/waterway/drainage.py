@@ -11,6 +11,7 @@ from emulator.engine.program import Phase, Task, kernel
 from emulator.engine.shared import Shared
 from emulator.physics.air import compression
 from emulator.physics.elementary import clamp
+from emulator.physics.hints import seldom
 from emulator.physics.water import VAPOUR_HEAD
 from emulator.solvers.network import Branch, Node
 from emulator.solvers.topology import Topology
@@ -72,6 +73,7 @@ class Drainage(Block):
             for run in self.runs:
                 run.filling.is_open = run.inlet.node.aired or run.outlet.node.aired
 
+    @seldom
     def admit_air(self, space: AirSpace) -> None:
         """Where the water has parted in the last step, and air could follow it."""
         node, cavity = space.node, space.node.cavity

@@ -19,6 +19,7 @@ from emulator.engine.units import CUBIC_METRE, FLOW, METRE, METRE_PER_SECOND, PE
 from emulator.physics import water
 from emulator.physics.elementary import circle_area
 from emulator.physics.friction import Law
+from emulator.physics.hints import inlined, seldom
 from emulator.physics.piping import FITTINGS, MATERIALS
 
 _MOST_REACHES = 1_000_000
@@ -199,6 +200,7 @@ class Pipe(Link, kind="pipe"):
             else:
                 column.leak(hole, self.middle)
 
+    @seldom
     def propagate_partly_full(self, dt: float) -> None:
         """`Drainage` joins its ends to the nodes. A rigid pipe is one reach meanwhile."""
         branch, column, friction, filling = self.branch, self.column, self.friction, self.filling
@@ -213,6 +215,7 @@ class Pipe(Link, kind="pipe"):
         column.advance(dt)
         self.shear.is_following = False
 
+    @seldom
     def leak_at_an_end(self, capacity: float) -> None:
         """For a pipe too short to have a middle."""
         node = self.branch.inlet if self.branch.outlet.fixed else self.branch.outlet
@@ -234,6 +237,7 @@ class Pipe(Link, kind="pipe"):
             self.cavity, branch.flow = self.column.cavity, self.flow_out
         self.observe(self.reset_extremes.was_pressed())
 
+    @inlined
     def observe(self, afresh: bool) -> None:
         first, last = self.branch.inlet.head, self.branch.outlet.head
         self.grade.observe(self.column, afresh)

@@ -7,6 +7,7 @@ from emulator.engine.block import Array, Block, Integer, Real
 from emulator.engine.signals import Output, Span
 from emulator.engine.units import BAR_GAUGE, METRE
 from emulator.physics import water
+from emulator.physics.hints import inlined
 
 MOST_STATIONS = 10
 _GRADE_POINTS = 13
@@ -55,6 +56,7 @@ class GradeLine(Block):
         self.points = np.linspace(0, grid_points - 1, min(grid_points, _GRADE_POINTS)).round()
         self.heads = np.zeros(3 * len(self.points))
 
+    @inlined
     def observe(self, column: Column, afresh: bool) -> None:
         points, heads = self.points, self.heads
         forward, backward, lift = column.forward, column.backward, column.lift
