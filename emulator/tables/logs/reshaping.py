@@ -26,6 +26,11 @@ def row_of_times(rows: _Rows) -> int | None:
     return None
 
 
+def last_column_first(rows: _Rows) -> list[list[str]]:
+    width = max(map(len, rows), default=0)
+    return [[row[-1], *row[:-1]] if len(row) == width else ["", *row] for row in rows]
+
+
 def lists_times(cells: list[str]) -> bool:
     filled = [cell for cell in cells[1:200] if cell]
     is_named = bool(cells) and plain(Heading(cells[0]).name) in words.TIMES

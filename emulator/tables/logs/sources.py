@@ -10,12 +10,18 @@ from emulator.engine.errors import alternatives, quoted
 from emulator.tables.blocks import blocks
 from emulator.tables.grids import Cell, Grid, grids, is_workbook
 from emulator.tables.logs.request import Request
-from emulator.tables.logs.reshaping import inner_delimiter, is_cut_off, row_of_times
+from emulator.tables.logs.reshaping import (
+    inner_delimiter,
+    is_cut_off,
+    last_column_first,
+    row_of_times,
+)
 from emulator.tables.splitting import DELIMITERS, EVERY_GAP, SPACES, WIDE_GAPS, Rows, split
 
 _HEAD = 1000  # lines
 _BATCH = 5000  # rows
 _MOST_TURNED = 10_000_000  # cells
+_Arrange = Callable[[list[list[str]]], list[list[str]]]
 
 
 class Line(NamedTuple):
@@ -96,8 +102,11 @@ def _reshaped(source: Source, request: Request) -> Source:
             delimiter,
             source.sheet,
         )
-    top = row_of_times([line.cells for line in source.head])
-    return source if top is None else _turned(source, source.head[top].number, request)
+    for arranged in list, last_column_first:
+        top = row_of_times(arranged([line.cells for line in source.head]))
+        if top is not None:
+            return _turned(source, source.head[top].number, arranged, request)
+    return source
 
 
 def _unpacked(rows: Rows, delimiter: str) -> Rows:
@@ -105,8 +114,11 @@ def _unpacked(rows: Rows, delimiter: str) -> Rows:
     return rows[0], [split(text, delimiter)[1][0] for text in texts]
 
 
-def _turned(source: Source, first: int, request: Request) -> Source:
-    """Its columns as rows, from the line `first` on. It is held whole, so its size is limited."""
+def _turned(source: Source, first: int, arranged: _Arrange, request: Request) -> Source:
+    """Its columns as rows, from the line `first` on. It is held whole, so its size is limited.
+
+    `arranged` brings the names of the tags into the first column.
+    """
     rows: list[list[str]] = []
     count = 0
     for batch in source.batches():
@@ -116,7 +128,7 @@ def _turned(source: Source, first: int, request: Request) -> Source:
                 count = max(count, len(cells))
         if count * len(rows) > _MOST_TURNED:
             raise request.error(f"with a column for each time, it may have {_MOST_TURNED} cells")
-    turned = [list(column) for column in zip_longest(*rows, fillvalue="")]
+    turned = [list(column) for column in zip_longest(*arranged(rows), fillvalue="")]
     whole = range(1, len(turned) + 1), turned
     return source._replace(head=_lines(whole), batches=lambda: iter([whole]), is_turned=True)
 

@@ -10,7 +10,11 @@ from emulator.engine.units import METRE, PERCENT
 from emulator.tables.logs import read, survey
 from tests.tables.logs.levels import LEVELS, SECONDS, assert_right, level, rows, written
 
+STAMPS = ",".join(f"2025-03-18 14:05:{seconds:02}" for seconds in (0, 10, 20, 30))
 LAYOUTS = {
+    "a report, a column for each time": f"Tag,{STAMPS}\nZT2,80,80,80,80\nLT1,100,101,102,103\n",
+    "a report, with the names last": f"{STAMPS},Time\n80,80,80,80,ZT2\n100,101,102,103,LT1\n",
+    "a report, with the names last and no heading": f"{STAMPS}\n100,101,102,103,LT1\n",
     "PI, a row for each value": "Tag,TimeStamp,Value,UOM,IsGood\n"
     + rows("\\\\PISRV\\ZT2,18-Mar-25 14:05:{ss},80,%,True")
     + rows("\\\\PISRV\\LT1,18-Mar-25 14:05:{ss},{ft},ft,True")
