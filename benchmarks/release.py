@@ -17,7 +17,7 @@ import pytest
 from tests.servers import RunningPlant, tool
 from tests.support import ROOT
 
-RELEASE, ROUNDS, STEPS = "0982f71", 3, 30_000
+RELEASE, ROUNDS, STEPS = "0982f71", 12, 30_000
 # Where a process happens to lie in memory moves its speed by a tenth, so several are tried.
 PROCESSES = 6
 # A plant of today, and the released one that it is set against.
@@ -67,9 +67,13 @@ def time_to_ready(folder):
 
 
 def show(label, pairs, scale, unit):
+    """The ratio is that within each turn, since the host's speed changes from one to the next."""
     now, then = (scale * statistics.median(each) for each in zip(*pairs, strict=True))
+    low, ratio, high = statistics.quantiles([old / new for new, old in pairs], method="inclusive")
     print(
-        f"  {label:14}{now:7.2f} against {then:5.2f} {unit}: {then / now:.2f} × as fast", flush=True
+        f"  {label:14}{now:7.2f} against {then:5.2f} {unit}: {ratio:.2f} × as fast "
+        f"(half of the turns gave {low:.2f} to {high:.2f})",
+        flush=True,
     )
 
 
