@@ -1,11 +1,13 @@
 """The tags of a plant that a row could mean, with what their names and descriptions say."""
 
+import re
 from collections.abc import Iterator, Set
 from dataclasses import dataclass, replace
 
+from emulator.components.electrical.prime_mover import PrimeMover
 from emulator.engine.model import Model
 from emulator.engine.tags import ALARM, FAULT, Role, Tag
-from emulator.iomap.wire.words import GOES_WITH, QUANTITY_OF_UNIT, Meaning, meaning
+from emulator.iomap.wire.words import ALSO_CALLED, GOES_WITH, QUANTITY_OF_UNIT, Meaning, meaning
 
 VALVE_TAGS = "opened", "closed", "open_command", "close_command"
 _INSTRUMENTS = {"transmitter", "switch", "motor", "on_off_valve", "motor_valve", "flow_meter"}
@@ -41,12 +43,25 @@ def candidates(plant: Model, generated: Set[str]) -> list[Candidate]:
         owner, _, member = name.partition(".")
         if name.startswith((FAULT, ALARM, "sim.")) or member in _NOT_WIRED or owner not in own:
             continue
-        found.append(_candidate(plant, tag))
+        candidate = _candidate(plant, tag)
+        found += [candidate, *_by_other_names(plant, candidate)]
         servo = name.removesuffix("command").rstrip("._")
         has_position = name.removesuffix("command") + "position" in plant.tags
         if tag._role is Role.COMMAND and tag.type == "float" and has_position:
-            found += [] if servo in worked or name in driven else _contacts(servo, found[-1])
+            found += [] if servo in worked or name in driven else _contacts(servo, candidate)
     return found
+
+
+def _by_other_names(plant: Model, candidate: Candidate) -> Iterator[Candidate]:
+    owner, _, member = candidate.name.partition(".")
+    component = plant.components[owner]
+    kind = "turbine" if isinstance(component, PrimeMover) else component.kind
+    parts = re.sub(r"\d+", "", owner).split("_")
+    endings = ("_".join(parts[start:]) for start in range(len(parts)))
+    keys = (f"{each}.{member}" for each in (kind, *endings))
+    for name in next((ALSO_CALLED[key] for key in keys if key in ALSO_CALLED), []):
+        said = replace(meaning(name), number=candidate.meaning.number)
+        yield replace(candidate, meaning=said, context=candidate.context | said.concepts)
 
 
 def valve_name(servo: str) -> str:
@@ -90,7 +105,8 @@ def _candidate(plant: Model, tag: Tag) -> Candidate:
     words = said.concepts | context.subject | context.quantities
     words = words.union(*(GOES_WITH.get(word, ()) for word in words))
     is_logic = getattr(component.spec, "drives", None) and component.kind == "signal"
-    may_be_input = not tag.writable or member in _WORKED_BY_HAND
+    is_order = owner.endswith("_order")
+    may_be_input = not tag.writable or (member in _WORKED_BY_HAND and not is_order)
     return Candidate(
         tag.name,
         said,

@@ -52,9 +52,9 @@ def match(
         if fit.is_opposite:
             row.invert(not row.entry.is_normally_closed)
             row.notes.append("the tag says the opposite, which the raw values allow for")
-        rivals = [x for x in fits[row] if x is not fit and x.score > fit.score - _CLOSE_CALL]
-        if rivals:
-            row.notes.append(f"or {', '.join(each.candidate.name for each in rivals[:3])}")
+        close = (x.candidate.name for x in fits[row] if x.score > fit.score - _CLOSE_CALL)
+        if rivals := [name for name in dict.fromkeys(close) if name != row.tag]:
+            row.notes.append(f"or {', '.join(rivals[:3])}")
 
 
 def _unnumbered(row: Wanted) -> Meaning:

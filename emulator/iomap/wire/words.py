@@ -11,6 +11,7 @@ _VOCABULARY = tomllib.loads(Path(__file__).with_name("vocabulary.toml").read_tex
 QUANTITIES, STATES = frozenset(_VOCABULARY["quantity"]), frozenset(_VOCABULARY["state"])
 WEAK = frozenset(_VOCABULARY["weak"].split())
 GOES_WITH = {word: frozenset(text.split()) for word, text in _VOCABULARY["goes_with"].items()}
+ALSO_CALLED: dict[str, list[str]] = _VOCABULARY["also_called"]
 _MEANINGS: dict[str, list[str]] = {word: [] for word in _VOCABULARY["filler"].split()}
 _MEANINGS |= {
     word: concepts.split()
@@ -145,6 +146,8 @@ def meaning(text: str) -> Meaning:
         words = words - {"lower"} | {"lower_part"}
     if "fault" in words and not _INSTRUMENTS.isdisjoint(tokens(text)):
         words = words - {"fault"} | {"bad"}
+    if words == {"fault", "reset"} and "trip" in tokens(text):
+        words.add("unit")
     for special, general in ("drop", "pressure"), ("reactive", "power"), ("reset", "fault"):
         if special in words:
             words.discard(general)

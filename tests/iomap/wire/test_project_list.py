@@ -63,6 +63,29 @@ def wired(tmp_path, *lines, plant="francis"):
     return result, {row["name"]: row for row in rows_of(tmp_path / "out" / "io.csv")}
 
 
+@pytest.mark.parametrize(
+    ("text", "address", "tag"),
+    [
+        ("Shutdown solenoid 65SD", "%Q0.0", "turbine.trip"),
+        ("Schnellschlussventil", "%Q0.0", "turbine.trip"),
+        ("Quick shutdown of wicket gates", "%Q0.0", "turbine.trip"),
+        ("Trip reset", "%Q0.0", "protection.reset"),
+        ("Unit tripped", "%I0.0", "protection.tripped"),
+        ("Sync check relay 25", "%I0.0", "bay_in_step.closed"),
+        ("Stator earth fault", "%I0.0", "bay_earth_relay.value"),
+        ("Trip the mechanical lock-out relay", "%Q0.0", "bay_stop_order.value"),
+        ("Trip the electrical lock-out relay", "%Q0.0", "bay_trip_order.value"),
+        ("86M tripped", "%I0.0", "bay_stop_lockout.value"),
+        ("86E lockout operated", "%I0.0", "bay_lockout.value"),
+        ("Cooling tower fan trip reset", "%Q0.0", "x.value"),
+    ],
+)
+@pytest.mark.thorough
+def test_the_trip_circuit_is_known_by_its_usual_names(text, address, tag, tmp_path):
+    lines = "Name,Description,Address", f"X,{text},{address}"
+    assert wired(tmp_path, *lines, plant="francis_station")[1]["X"]["plant_tag"] == tag
+
+
 @pytest.mark.thorough
 def test_a_units_list_is_served_by_the_station(tmp_path):
     write_workbook(tmp_path / "unit.xlsx")
