@@ -43,10 +43,11 @@ function addressesOf(tag) {
 /** @param {Tag} tag */
 function drivenBy(tag) {
   const external = plant.drivers[tag.name];
-  if (!external) return tag.writable ? "outside" : "the plant";
-  return watch(html("span"), [external, "sim.step"], (element) => {
+  if (!external && !tag.writable) return "the plant";
+  return watch(html("span"), [external ?? tag.name, "sim.step"], (element) => {
     const unheard = standby[tag.name] ? `; a write has no effect: ${standby[tag.name]}` : "";
-    element.textContent = values[external] ? "outside" : external.split(".")[0] + unheard;
+    if (!external) element.textContent = `outside${unheard}`;
+    else element.textContent = values[external] ? "outside" : external.split(".")[0] + unheard;
   });
 }
 

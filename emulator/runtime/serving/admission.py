@@ -65,6 +65,11 @@ class Admission:
         # Once a command has acted again, its next standby is worth another line.
         for name in batch.keys() - causes.keys():
             standby.pop(name, None)
-        for name in causes.keys() - standby.keys():
+        news: dict[str, list[str]] = {}
+        for name in sorted(causes.keys() - standby.keys()):
             standby[name] = causes[name]
-            log.warning("%s over %s has no effect: %s", name, client.link, standby[name])
+            news.setdefault(causes[name], []).append(name)
+        # One scan of a PLC may write all of a controller's commands.
+        for cause, (first, *others) in news.items():
+            more = f". The same goes for {', '.join(others)}" if others else ""
+            log.warning("%s over %s has no effect: %s%s", first, client.link, cause, more)

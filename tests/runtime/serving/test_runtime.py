@@ -57,6 +57,15 @@ async def test_an_owned_command_is_refused_to_a_script_and_explained_once_to_a_p
     assert caplog.text.count("turbine.needle_command over a PLC has no effect") == 1
 
 
+async def test_the_commands_of_one_controller_are_explained_in_one_line(caplog):
+    async with running() as runtime:
+        batch = {"turbine.needle_command": 5, "turbine.deflector_command": 0}
+        await runtime.write(batch, Origin.FIELD, PLC)
+        assert runtime.report(PLC.role)["standby"].keys() == batch.keys()
+    (line,) = (each for each in caplog.messages if "has no effect" in each)
+    assert all(tag in line for tag in batch)
+
+
 @pytest.mark.parametrize("lockstep", [False, True])
 async def test_a_target_is_taken_without_lockstep_too_but_said_once_to_be_in_vain(caplog, lockstep):
     async with running(lockstep=lockstep) as runtime:
