@@ -74,6 +74,8 @@ class Check:
             return None
         match = re.fullmatch(r"\s*([A-Za-z]\w*)\s*(?:\+(.*))?", text)
         event, delay = (match[1], match[2] or "0 s") if match else (None, text)
+        if event in self._timeline.faulty:
+            return None
         if event and event not in self._timeline.named:
             hint = alternatives(event, self._timeline.named)
             raise Unbuildable(f"no event is called {quoted(event)}{hint}", key)

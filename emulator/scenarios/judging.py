@@ -63,7 +63,9 @@ class Builder:
             named = timeline.named
             if timeline.scope.lacking(spec.requires):
                 return None
-            if spec.after is not None and spec.after not in named:
+            follows_a_fault = spec.after in timeline.faulty
+            timeline.faulty.update([spec.name] if spec.name else [])
+            if spec.after is not None and spec.after not in named and not follows_a_fault:
                 hint = alternatives(spec.after, named)
                 raise Unbuildable(f"no event above is called {quoted(spec.after)}{hint}", "after")
             if spec.name in named:
@@ -71,6 +73,9 @@ class Builder:
             if duration is not None and timeline.steps(spec.at) > duration:
                 raise Unbuildable("it never comes within the scenario's duration", "at")
             event = Event(spec, timeline.scope, self._folder, logs.get(id(spec)), duration is None)
+            if follows_a_fault:
+                return None
+            timeline.faulty.discard(spec.name)
             timeline.add(event)
             return event
 

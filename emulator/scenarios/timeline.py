@@ -61,6 +61,8 @@ class Timeline:
         # The step at which each event acted.
         self.began: dict[Event, int] = {}
         self.named: dict[str, Event] = {}
+        # Those whose problems have been told. What refers to them is not wrong for that.
+        self.faulty: set[str] = set()
         # The steps at which each button was pressed.
         self.pressed: dict[str, list[int]] = {}
         # What each event wrote, pressed or began to ramp to.

@@ -28,6 +28,21 @@ def test_a_ramp_and_a_sine_move_at_every_step(tmp_path):
     assert level == pytest.approx((time - 1).clip(0, 2) + wave, abs=1e-9)
 
 
+def test_an_event_with_a_problem_is_not_also_reported_as_missing(tmp_path):
+    events = [
+        {"name": "first", "set": {"no.such": 1}},
+        {"name": "second", "after": "first", "set": {LEVEL: 1}},
+        {"after": "second", "set": {"nor.this": 1}},
+        {"after": "third", "set": {LEVEL: 1}},
+    ]
+    checks = [{"name": "low", "never": f"{LEVEL} > 5", "from": "second + 1 s"}]
+    said = outcome_of(tmp_path, events, checks).verdicts[0].finding.text.splitlines()
+    assert len(said) == 3
+    assert all(
+        name in line for name, line in zip(("no.such", "nor.this", "third"), said, strict=True)
+    )
+
+
 def test_a_write_ends_a_ramp(tmp_path):
     _, level = level_of(
         tmp_path, {"ramp": {LEVEL: 8}, "over": "8 s"}, {"at": "2 s", "set": {LEVEL: 1}}
