@@ -115,7 +115,9 @@ function floorsOf(stops) {
   return floors.map((floor, n) => {
     const level = levelOf(stops[n].part);
     // Water may fall freely into the last place.
-    return n === stops.length - 1 && level < floor ? level : (floor ?? level ?? 0);
+    if (n === stops.length - 1 && level < floor) return level;
+    // Where no instrument shows the level, the file gives it.
+    return floor ?? level ?? stops[n].part.values.level ?? 0;
   });
 }
 
