@@ -18,97 +18,72 @@ _CALL_SITES = 64
 _KERNEL_ARGUMENTS = types.CPointer(types.float64), types.float64
 
 
-def entry_of(kernel: Any) -> int:
-    """The address by which compiled code calls a kernel.
-
-    The kernel's own `address` is that of a wrapper for C, which costs as much as a small kernel.
-    """
-    address: int = kernel._library.get_pointer_to_function(
-        kernel.native_name.removeprefix("cfunc.")
-    )
-    return address
-
-
 class _Caller:
-    """Writes calls of kernels. All share one place for an exception, which is seldom needed."""
+    """Writes calls of kernels, in Numba's convention, by which each returns a code."""
 
     def __init__(self, context: Any, builder: Any, first: Any, dt: Any) -> None:
-        self.context, self.builder, self.first, self.dt = context, builder, first, dt
+        self.builder, self.first, self.dt = builder, first, dt
         self.kernel_type = context.call_conv.get_function_type(types.void, _KERNEL_ARGUMENTS)
-        result, exception = (each.pointee for each in self.kernel_type.args[:2])
-        self.result = cgutils.alloca_once(builder, result)
-        self.exception = cgutils.alloca_once(builder, exception)
-        self.code = cgutils.alloca_once(builder, self.kernel_type.return_type)
-        self.raised = builder.append_basic_block("raised")
+        self.result = cgutils.alloca_once(builder, self.kernel_type.args[0].pointee)
 
-    def call(self, address: Any, base: Any) -> None:
+    def call(self, address: Any, base: Any) -> Any:
+        """An exception is left where the calling function would leave its own."""
         builder = self.builder
         kernel = builder.inttoptr(address, self.kernel_type.as_pointer())
-        block = builder.gep(self.first, [base])
-        code = builder.call(kernel, [self.result, self.exception, block, self.dt])
-        builder.store(code, self.code)
-        returned = builder.append_basic_block("returned")
-        is_well = builder.icmp_signed("==", code, code.type(0))
-        builder.cbranch(is_well, returned, self.raised).set_weights([10**6, 1])
-        builder.position_at_end(returned)
-
-    def after_an_exception(self, go_on: Any) -> None:
-        """Have Python print it, as Numba's wrapper would, and then go on."""
-        builder, convention = self.builder, self.context.call_conv
-        with builder.goto_block(self.raised):
-            code, exception = builder.load(self.code), builder.load(self.exception)
-            status = convention._get_return_status(builder, code, exception)
-            with builder.if_then(status.is_error):
-                python = self.context.get_python_api(builder)
-                lock = python.gil_ensure()
-                convention.raise_error(builder, python, status)
-                python.err_write_unraisable(python.get_null_object())
-                python.gil_release(lock)
-            builder.branch(go_on)
+        exception, block = builder.function.args[1], builder.gep(self.first, [base])
+        return builder.call(kernel, [self.result, exception, block, self.dt])
 
 
 @intrinsic
 def call_kernel(typing_context: Any, address: Any, state: Any, base: Any, dt: Any) -> Any:
-    """Call the kernel whose entry is `address` on the block that starts at `state[base]`."""
+    """Call the kernel at `address` on the block that starts at `state[base]`."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
         address, state, base, dt = args
         first = context.make_array(signature.args[1])(context, builder, state).data
-        caller = _Caller(context, builder, first, dt)
-        caller.call(address, base)
-        caller.after_an_exception(go_on=builder.block)
+        code = _Caller(context, builder, first, dt).call(address, base)
+        with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, code)):
+            builder.ret(code)
 
     return types.void(address, state, base, dt), build
 
 
 @intrinsic
 def call_kernels(typing_context: Any, calls: Any, state: Any, dt: Any) -> Any:
-    """Do that for each pair of an address and a base in `calls`.
+    """Do that for each pair of an address and a base in `calls`. False if one raises an exception.
 
     The loop is unrolled, since a processor predicts a call best if it always goes to one place.
     """
 
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         pairs, state = (
             context.make_array(signature.args[n])(context, builder, args[n]) for n in (0, 1)
         )
         caller = _Caller(context, builder, state.data, args[2])
         beyond = builder.gep(pairs.data, [pairs.nitems])
         coming = cgutils.alloca_once_value(builder, pairs.data)
-        again, end = builder.append_basic_block("again"), builder.append_basic_block("end")
+        is_well = cgutils.alloca_once_value(builder, cgutils.true_bit)
+        again, raised, end = map(builder.append_basic_block, ("again", "raised", "end"))
         builder.branch(again)
         builder.position_at_end(again)
         for _ in range(_CALL_SITES):
-            site, pair = builder.append_basic_block("site"), builder.load(coming)
+            site, returned = map(builder.append_basic_block, ("site", "returned"))
+            pair = builder.load(coming)
             builder.cbranch(builder.icmp_unsigned("!=", pair, beyond), site, end)
             builder.position_at_end(site)
             builder.store(cgutils.gep_inbounds(builder, pair, 2), coming)
-            caller.call(*(builder.load(cgutils.gep_inbounds(builder, pair, n)) for n in (0, 1)))
+            address, base = (builder.load(cgutils.gep_inbounds(builder, pair, n)) for n in (0, 1))
+            has_returned = cgutils.is_null(builder, caller.call(address, base))
+            builder.cbranch(has_returned, returned, raised).set_weights([10**6, 1])
+            builder.position_at_end(returned)
         builder.branch(again)
-        caller.after_an_exception(go_on=again)
+        builder.position_at_end(raised)
+        builder.store(cgutils.false_bit, is_well)
+        builder.branch(end)
         builder.position_at_end(end)
+        return builder.load(is_well)
 
-    return types.void(calls, state, dt), build
+    return types.boolean(calls, state, dt), build
 
 
 def address_of(array: NDArray[Any]) -> int:

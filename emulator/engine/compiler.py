@@ -1,6 +1,5 @@
 """Compiles kernels when a plant first needs them, and keeps them in the user's cache folder."""
 
-import ctypes
 import hashlib
 import inspect
 import sys
@@ -9,28 +8,57 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 from numba.core.caching import UserProvidedCacheLocator
 
+from emulator.engine.block import Floats
 from emulator.engine.cache import cache_folder
+from emulator.engine.calling import call_kernel
 from emulator.engine.lowering import BlockType
-from emulator.physics.formula import KERNEL_OPTIONS
+from emulator.physics.formula import options_for
+
+
+class Uncompilable(Exception):
+    """Its text is the compiler's own."""
+
+    def __init__(self, owner: type, method: Callable[..., object], error: Exception) -> None:
+        super().__init__(str(error))
+        self.owner, self.method = owner, method
+
+
+class Kernel(NamedTuple):
+    """`address` is for `calling.py`. It is valid for as long as `compiled` is kept."""
+
+    address: int
+    was_cached: bool
+    compiled: object
 
 
 @cache
-def compile_kernel(owner: type, name: str) -> Any:
-    """The method `name(self, dt)` of `owner` as a C function, with `address` and `cache_hits`."""
-    signature = numba.void(BlockType(owner), numba.float64)
+def compile_kernel(owner: type, name: str) -> Kernel:
+    """The method `name(self, dt)` of `owner`, without the wrappers for Python and for C."""
+    signature, method = numba.void(BlockType(owner), numba.float64), getattr(owner, name)
+    options = options_for(method) | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     with _cache_for(owner.__module__, owner.__name__) as cached:
-        return numba.cfunc(signature, cache=cached, **KERNEL_OPTIONS)(getattr(owner, name))
+        try:
+            compiled = numba.njit(signature, cache=cached, **options)(method)
+        except Exception as error:
+            raise Uncompilable(owner, method, error) from error
+    result = compiled.overloads[signature.args]
+    address = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
+    return Kernel(address, bool(compiled.stats.cache_hits), compiled)
 
 
-def callable_kernel(owner: type, name: str) -> Callable[[int, float], None]:
-    """That kernel for Python to call, with the address of a block and `dt`. It frees the GIL."""
-    prototype = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_double)
-    return prototype(compile_kernel(owner, name).address)
+def _run_kernel(address: int, state: Floats, base: int, dt: float) -> None:
+    call_kernel(address, state, base, dt)
+
+
+def kernel_runner() -> Callable[[int, Floats, int, float], None]:
+    """For Python to call a kernel as `call_kernel` does. It frees the GIL meanwhile."""
+    runner: Callable[..., None] = compile_function(_run_kernel, "void(i8, f8[::1], i8, f8)")
+    return runner
 
 
 @cache

@@ -20,7 +20,7 @@ from numba.np.arrayobj import populate_array
 
 from emulator.engine import block
 from emulator.engine.spec import Spec
-from emulator.physics.formula import KERNEL_OPTIONS
+from emulator.physics.formula import options_for
 
 _SCALARS = {float: types.float64, int: types.int64, bool: types.boolean}
 _ROW = types.float64[::1]
@@ -109,7 +109,7 @@ def _call_seldom(context: Any, builder: Any, compiled: Any, args: Any) -> Any:
 
 @cache
 def _method_template(method: Callable[..., object]) -> type:
-    options = KERNEL_OPTIONS | {"forceinline": hasattr(method, "is_inlined")}
+    options = options_for(method) | {"forceinline": hasattr(method, "is_inlined")}
     dispatcher = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(method)
 
     @imputils.lower_builtin(method, BlockType, types.VarArg(types.Any))

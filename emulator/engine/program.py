@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulator.engine.block import Block, Floats
-from emulator.engine.calling import call_kernel, call_kernels, entry_of
-from emulator.engine.compiler import compile_function, compile_kernel
+from emulator.engine.calling import call_kernel, call_kernels
+from emulator.engine.compiler import compile_function, compile_kernel, kernel_runner
 from emulator.engine.errors import SimulationError
 from emulator.physics.formula import formula
 
@@ -134,14 +134,15 @@ def _run(
 ) -> int:
     """Back up, take up to `steps`, and copy `slots` to `out` after each.
 
-    Returns how many it took, with a minus sign unless all is finite.
+    Returns how many it took, with a minus sign unless all is finite and nothing was raised.
     """
     copy_into(backup, state)
     broken, step = False, 0
     while step < steps:
         for column in range(len(fed)):
             state[fed[column]] = feed[step, column]
-        call_kernels(rows, state, dt)
+        if not call_kernels(rows, state, dt):
+            return -step - 1
         for column in range(len(slots)):
             out[step, column] = state[slots[column]]
             broken |= out[step, column] * 0.0 != 0.0
@@ -168,8 +169,8 @@ class Program:
         addresses = dict.fromkeys(((call.owner, call.method) for call in calls), 0)
         for done, (owner, method) in enumerate(addresses, start=1):
             compiled = compile_kernel(owner, method)
-            addresses[owner, method] = entry_of(compiled)
-            if progress and not compiled.cache_hits:
+            addresses[owner, method] = compiled.address
+            if progress and not compiled.was_cached:
                 progress(done, len(addresses))
         rows = [(addresses[call.owner, call.method], call.task.block.base) for call in calls]
         self.calls = np.array(rows, dtype=np.int64)
@@ -233,10 +234,10 @@ class Program:
     def failure(self, state: Floats, steps: int, feed: Feed) -> SimulationError:
         """One of the `steps` from `state` fails. This takes it to the last good one."""
         self._backup = np.empty_like(state)
-        return SimulationError(f"a value of {self._find_failure(state, steps, feed)} is not finite")
+        return SimulationError(self._find_failure(state, steps, feed))
 
     def _find_failure(self, state: Floats, steps: int, feed: Feed) -> str:
-        """Replay up to the last good step, and name the first kernel that fails in the next."""
+        """Replay up to the last good step, and say what fails first in the next."""
 
         def survives(rows: Slots, values: Floats) -> bool:
             unrecorded = *NO_FEED, *NO_WATCH, self._backup
@@ -248,8 +249,10 @@ class Program:
                 break
             feed = feed.since(1)
         trial = state.copy()
-        return next(
-            name
-            for row, name in enumerate(self._names)
-            if not survives(self.calls[row : row + 1], trial)
-        )
+        row = next(n for n in range(len(self.calls)) if not survives(self.calls[n : n + 1], trial))
+        (address, base), run_kernel = self.calls[row], kernel_runner()
+        try:
+            run_kernel(address, self._backup, base, self._dt)
+        except Exception as error:
+            return f"{self._names[row]} raised {type(error).__name__}: {error}".removesuffix(": ")
+        return f"a value of {self._names[row]} is not finite"

@@ -24,7 +24,7 @@ from emulator.engine.signals import (
 )
 from emulator.engine.spec import Quantity, Spec
 from emulator.engine.symbol import Reading, Symbol
-from emulator.kit.other_tags import TagDriver, TagReader
+from emulator.kit.other_tags import TagDriver, TagReader, own
 from emulator.kit.steam_line import SteamLinePart, SteamLineSpec
 from emulator.kit.waterway import WaterwayPart, WaterwaySpec
 from emulator.physics.formula import formula
@@ -34,5 +34,5 @@ __all__ = [
     "Integer", "Output", "Part", "Phase", "Quantity", "Reading", "Real", "Selector", "Servo",
     "ServoSpec", "Setting", "Spec", "Status", "SteamLinePart", "SteamLineSpec", "Switch", "Symbol",
     "TagDriver", "TagReader", "Unbuildable", "WaterwayPart", "WaterwaySpec", "formula", "kernel",
-    "units",
+    "own", "units",
 ]  # fmt: skip

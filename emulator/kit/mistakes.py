@@ -1,20 +1,40 @@
 """Finds the mistakes in a user's own kind, and says where they are."""
 
 import contextlib
+import inspect
 import re
 import sys
 import traceback
 from collections.abc import Collection, Iterable, Iterator
 from numbers import Real
-
-from numba.core.errors import NumbaError
+from pathlib import Path
 
 from emulator.engine.block import Block, Part
+from emulator.engine.compiler import Uncompilable
 from emulator.engine.component import Component
 from emulator.engine.errors import PlantError, Unbuildable
 from emulator.engine.signals import Signal
 from emulator.engine.units import Unit
 from emulator.kit.other_tags import Connected
+
+_NO_ALLOCATING = (
+    "it cannot make a list, an array or a text; declare an Array, and fill it in `build`"
+)
+# What the compiler may say, the most telling first, and what that means.
+_MEANINGS = {
+    r"NRT required|Only accept returning of array|in f-strings": _NO_ALLOCATING,
+    r"Unknown attribute '(\w+)' of type": (
+        r"there is no '\1' that it could use; it has only fields, methods and the numbers of `spec`"
+    ),
+    r"Cannot resolve setattr: \S+\.(\w+) =": r"'\1' is no field; declare it, as in \1 = Real()",
+    r"Untyped global name '(\w+)'.*function": r"the function '\1' needs the mark @formula",
+    r"Signature mismatch": "it must take `self` and `dt`, and nothing else",
+    r"(?s)Cannot bind .*?<function (\w+\.\w+) at": (
+        r"\1 is called with other arguments than it takes; "
+        "if you never call it, its base class uses that name"
+    ),
+    r"found for signature:\s+>>> (.*)": r"it cannot work out \1",
+}
 
 
 def is_users(kind: type) -> bool:
@@ -61,15 +81,36 @@ def located(kinds: Iterable[type[Component]]) -> Iterator[None]:
     except Exception as error:
         classes = (each for kind in kinds for each in kind.__mro__ if issubclass(each, Block))
         modules = (sys.modules.get(each.__module__) for each in classes if is_users(each))
-        files = {getattr(module, "__file__", None) for module in modules}
+        files = {Path(getattr(each, "__file__", None) or "").resolve() for each in modules}
         places = [(x.filename, x.lineno) for x in traceback.extract_tb(error.__traceback__)]
         cause = f"{type(error).__name__}: {error}"
-        if isinstance(error, NumbaError):
+        if isinstance(error, Uncompilable):
             text = re.sub(r"\x1b\[\d*m", "", str(error))
-            places = re.findall(r"^During: .* at (.+) \((\d+)\)$", text, re.MULTILINE)[::-1]
-            lines = (x for x in text.splitlines() if x.strip() and not x.startswith("Failed in"))
-            cause = f"a kernel cannot be compiled: {next(lines, '')}"
+            places = [*_declared_at(error), *_places_in(text)[::-1]]
+            cause = f"a kernel cannot be compiled: {_meaning_of(text)}"
         for file, line in reversed(places):
-            if file in files:
-                raise PlantError(f"{file}:{line}: {cause}") from error
+            if (path := Path(file).resolve()) in files:
+                raise PlantError(f"{path}:{line}: {cause}") from error
         raise
+
+
+def _declared_at(error: Uncompilable) -> Iterator[tuple[str, int]]:
+    """The class and the kernel, for an error that names no line."""
+    for each in error.owner, error.method:
+        with contextlib.suppress(OSError, TypeError):
+            yield inspect.getfile(each), inspect.getsourcelines(each)[1]
+
+
+def _places_in(text: str) -> list[tuple[str, int]]:
+    """The innermost first."""
+    forms = r'^During: .* at (.+) \((\d+)\)$|Raised from (.+) \((\d+)\)|^File "(.+)", line (\d+)'
+    found = (filter(None, groups) for groups in re.findall(forms, text, re.MULTILINE))
+    return [(file, int(line)) for file, line in found]
+
+
+def _meaning_of(text: str) -> str:
+    for pattern, meaning in _MEANINGS.items():
+        if match := re.search(pattern, text):
+            return match.expand(meaning)
+    lines = (line for line in text.splitlines() if line.strip())
+    return next((line for line in lines if not line.startswith(("Failed in", "- Resolution"))), "")

@@ -1,6 +1,7 @@
 """Parts by which a kind reads and drives the tags that its keys name. Values are in SI."""
 
 from emulator.components.field.drive import Drive
+from emulator.components.parts.servo import Servo
 from emulator.engine.block import Block, Flag, Part, Wire
 from emulator.engine.component import Component
 from emulator.engine.errors import Unbuildable
@@ -14,6 +15,20 @@ def _named(owner: Component, key: str, unit: Unit | None) -> Binding:
         cause = f"it needs a {unit.quantity}, and {found.tag.name} is a {found.unit.quantity}"
         raise Unbuildable(cause, key)
     return found
+
+
+def _need_external(owner: Component, key: str = "") -> None:
+    if "external" not in owner.fields:
+        raise Unbuildable(f"the class {type(owner).__name__} needs a Switch called external", key)
+
+
+def own(owner: Component, servo: Servo) -> None:
+    """Say that `owner` sets the command of its `servo`, unless its Switch `external` is true.
+
+    A write from outside is then kept on standby or refused, where it would be lost without a word.
+    """
+    _need_external(owner)
+    owner.plant.own(owner, servo, "")
 
 
 class Connected(Block):
@@ -43,10 +58,7 @@ class TagDriver(Connected):
 
     def connect(self, owner: Component, key: str, unit: Unit | None = None) -> None:
         """`owner` needs a `Switch` called `external`, which hands the tag to the outside."""
-        if "external" not in owner.fields:
-            raise Unbuildable(
-                f"the class {type(owner).__name__} needs a Switch called external", key
-            )
+        _need_external(owner, key)
         if not (target := self._find(owner, key, unit)):
             return
         self.has_target, owners = True, owner.plant.owners

@@ -1,5 +1,7 @@
 """The base of a user's kind that lies between two places of a boiler's steam or water."""
 
+import contextlib
+
 from pydantic import Field
 
 from emulator.components.boiler.water.network import Carrier, Conduit, ConduitSpec, full_flow
@@ -26,6 +28,11 @@ class SteamLinePart(Carrier):
         self.line.connect(self.plant, spec.inlet, spec.outlet, steam)
         self.line.greatest_flow = full_flow(self.plant, spec.inlet, spec.kv, steam)
         self.line.kv = spec.kv
+
+    def prepare_start(self) -> None:
+        """Steam finds its steady state before the rounds of `settle`, so call that now too."""
+        with contextlib.suppress(ArithmeticError):  # nothing flows yet
+            self.settle()
 
     def companions(self) -> list[Block]:
         return [self.line]

@@ -11,7 +11,13 @@ _Function = TypeVar("_Function", bound=Callable[..., object])
 KERNEL_OPTIONS = {"error_model": "numpy", "_nrt": False}
 
 
+def options_for(function: Callable[..., object]) -> dict[str, object]:
+    """In a user's own code, an index beyond an array raises IndexError."""
+    is_ours = (function.__module__ or "").startswith("emulator.")
+    return {**KERNEL_OPTIONS, "boundscheck": not is_ours}
+
+
 def formula(function: _Function) -> _Function:
     """Let kernels call `function`, which stays an ordinary Python function too."""
-    register_jitable(**KERNEL_OPTIONS)(function)
+    register_jitable(**options_for(function))(function)
     return function

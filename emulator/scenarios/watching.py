@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from emulator.engine.block import Block, Buffer, Flag, Many, Memory
-from emulator.engine.calling import entry_of
-from emulator.engine.compiler import callable_kernel, compile_kernel
+from emulator.engine.compiler import compile_kernel, kernel_runner
 from emulator.engine.model import Model
 from emulator.engine.program import Watch
 from emulator.formulas.machine import evaluate
@@ -40,11 +39,12 @@ class Watcher:
         block.state, block.members = plant.state, [_Condition(memory) for _ in conditions]
         for member, condition in zip(block.members, conditions, strict=True):
             member.code, member.timers = condition
-        self.watch = Watch(entry_of(compile_kernel(_Conditions, "look")), memory.values)
+        self._run_kernel = kernel_runner()
+        self.watch = Watch(compile_kernel(_Conditions, "look").address, memory.values)
 
     def look_now(self) -> list[bool]:
         """Without letting time pass."""
-        callable_kernel(_Conditions, "look")(self.watch.memory.ctypes.data, 0.0)
+        self._run_kernel(*self.watch, 0, 0.0)
         return self.holding()
 
     def holding(self) -> list[bool]:

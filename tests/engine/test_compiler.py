@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from emulator.engine.block import Array, Block, Flag, Many, Memory, Real, Ref, View
+from emulator.engine.errors import SimulationError
 from emulator.engine.forces import Cell
 from emulator.engine.program import Phase, Program, Task, kernel
 from emulator.physics.hints import seldom, stretch
@@ -90,15 +91,15 @@ class Touchy(Block):
         self.after = self.doubled(self.before)
 
 
-def test_an_exception_in_a_kernel_is_shown_and_the_later_kernels_still_run(monkeypatch):
-    shown, memory = [], Memory()
-    monkeypatch.setattr(sys, "unraisablehook", lambda raised: shown.append(raised.exc_value))
-    # More than the loop has places for calls.
+@pytest.mark.parametrize("place", [3, 66], ids=["early", "beyond the loop's places for calls"])
+def test_an_exception_in_a_kernel_stops_at_the_last_good_step(place):
+    memory = Memory()
     blocks = [Touchy(memory) for _ in range(70)]
-    blocks[3].before = blocks[66].before = 1.0
-    Program([Task(each, "touchy") for each in blocks], 1.0).run(memory.values, 1)
-    assert [repr(each) for each in shown] == ["ValueError('too much')"] * 2
-    assert [each.after for each in blocks] == [0.0 if n in (3, 66) else 2.0 for n in range(70)]
+    blocks[place].before = 1.0
+    program = Program([Task(each, f"number {n}") for n, each in enumerate(blocks)], 0.25)
+    with pytest.raises(SimulationError, match=f"^number {place} raised ValueError: too much$"):
+        program.run(memory.values, 5)
+    assert [each.after for each in blocks] == [3.0 if n == place else 1.0 for n in range(70)]
 
 
 class Follower(Block):
@@ -130,3 +131,18 @@ def test_kernels_and_python_read_flags_and_references_alike(stored, seen):
     Program([Task(block, "follower")], 1.0).run(memory.values, 1)
     assert (block.flag, block.seen) == (seen, seen)
     assert (block.total, block.tail.tolist()) == (223.0, [2.0, 3.0])
+
+
+class Talkative(Block):
+    value = Real()
+
+    @kernel(Phase.MEASURE)
+    def step(self, dt):
+        self.value += dt
+        print("value", self.value)
+
+
+def test_a_kernel_can_print_a_number(capsys):
+    block = Talkative(Memory())
+    Program([Task(block, "talkative")], 0.5).run(block.memory.values, 2)
+    assert capsys.readouterr().out == "value 0.5\nvalue 1.0\n"

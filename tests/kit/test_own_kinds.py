@@ -148,13 +148,112 @@ class WrongKernel(Follower):
         self.target.set(self.source.vaule)
 
 
-@pytest.mark.parametrize(("kind", "typo"), [(WrongKey, "raeds"), (WrongKernel, "vaule")])
-def test_an_error_in_a_kinds_code_is_one_line_with_its_place(monkeypatch, kind, typo):
+class WrongMethod(Follower):
+    def wanted(self):
+        return self.spec.gian
+
+    @kit.kernel(kit.Phase.CONTROL)
+    def follow(self, dt):
+        self.target.set(self.wanted())
+
+
+class Undeclared(Follower):
+    @kit.kernel(kit.Phase.CONTROL)
+    def follow(self, dt):
+        self.memo = dt
+
+
+def unmarked(value):
+    return value
+
+
+class Unmarked(Follower):
+    @kit.kernel(kit.Phase.CONTROL)
+    def follow(self, dt):
+        self.target.set(unmarked(dt))
+
+
+class Listing(Follower):
+    @kit.kernel(kit.Phase.CONTROL)
+    def follow(self, dt):
+        self.target.set([dt, 2.0][0])
+
+
+class Timeless(Follower):
+    @kit.kernel(kit.Phase.PROTECT)
+    def follow(self):
+        self.target.set(1.0)
+
+
+@pytest.mark.parametrize(
+    ("kind", "typo", "cause"),
+    [
+        (WrongKey, "raeds", "'raeds'"),
+        (WrongKernel, "vaule", "no 'vaule'"),
+        (WrongMethod, "gian", "no 'gian'"),
+        (Undeclared, "self.memo", "'memo' is no field"),
+        (Unmarked, "unmarked(dt)", "'unmarked' needs the mark @formula"),
+        (Listing, "[dt, 2.0]", "cannot make a list"),
+        (Timeless, "Phase.PROTECT", "must take `self` and `dt`"),
+    ],
+)
+def test_an_error_in_a_kinds_code_is_one_line_with_its_place(monkeypatch, kind, typo, cause):
     monkeypatch.setitem(KINDS, "follower", kind)
     lines = Path(__file__).read_text("utf-8").splitlines()
     number = next(n for n, line in enumerate(lines, start=1) if typo in line)
-    with pytest.raises(emulator.PlantError, match=rf"^.*kinds.py:{number}: .*'{typo}'.*$"):
+    with pytest.raises(emulator.PlantError, match=rf"^.*kinds.py:{number}: .*{cause}.*$"):
         build("valve_closure", follower())
+
+
+class Overrunning(Follower):
+    row = kit.Array()
+
+    def build(self):
+        super().build()
+        self.row = [0.0, 0.0, 0.0]
+
+    @kit.kernel(kit.Phase.CONTROL)
+    def follow(self, dt):
+        self.row[int(100.0 * self.source.value)] = 7.0
+
+
+def test_an_index_beyond_an_array_stops_the_plant(monkeypatch):
+    monkeypatch.setitem(KINDS, "follower", Overrunning)
+    plant = build("valve_closure", follower())
+    with pytest.raises(emulator.SimulationError, match=r"at 0\.03\d* s: f raised IndexError"):
+        plant.advance(1)
+
+
+class BleedSpec(kit.ServoSpec, kit.SteamLineSpec):
+    pass
+
+
+class Bleed(kit.SteamLinePart):
+    kind = "strainer"
+    spec: BleedSpec
+    external = kit.Switch("Handed over")
+    stem = kit.Device(kit.Servo, "the valve", "")
+
+    def build(self):
+        super().build()
+        self.stem.build(self.spec, self.plant.dt)
+        kit.own(self, self.stem)
+
+    def settle(self):
+        self.stem.rest_at(0.5)
+
+    @kit.kernel(kit.Phase.EQUILIBRATE)
+    def bleed(self, dt):
+        self.throttle(self.stem.position)
+
+
+def test_a_servo_in_a_steam_line_starts_where_it_settles_and_has_one_owner(monkeypatch):
+    monkeypatch.setitem(KINDS, "strainer", Bleed)
+    own, valve = steam_line("strainer"), steam_line("steam_valve", opening="50 %")
+    assert own["h.pressure"] == pytest.approx(valve["h.pressure"], rel=1e-5)
+    assert drift(own, 2)[0] < 1e-5
+    with pytest.raises(emulator.WriteRefused, match=r"x\.external"):
+        own["x.command"] = 90
 
 
 class OptionalSpec(kit.Spec):
@@ -178,14 +277,15 @@ def test_parts_whose_keys_are_left_out_read_zero_and_drive_nothing(monkeypatch):
     assert (plant["f.seen"], plant["outlet.command"]) == (0.5, 100)
 
 
-def test_a_kind_in_a_steam_line_passes_what_a_valve_of_its_size_does():
-    def plant(kind, **keys):
-        ends = {"boundary.a": {"pressure": "10 barg"}, "boundary.b": {"pressure": "5 barg"}}
-        last = {"from": "h", "to": "b", "kv": "40 m3/h", "opening": "100 %"}
-        ends |= {"header.h": {"pressure": "8 barg", "volume": "1 m3"}, "steam_valve.last": last}
-        return build(None, ends | {f"{kind}.x": {"from": "a", "to": "h", "kv": "40 m3/h"} | keys})
+def steam_line(kind, **keys):
+    ends = {"boundary.a": {"pressure": "10 barg"}, "boundary.b": {"pressure": "5 barg"}}
+    last = {"from": "h", "to": "b", "kv": "40 m3/h", "opening": "100 %"}
+    ends |= {"header.h": {"pressure": "8 barg", "volume": "1 m3"}, "steam_valve.last": last}
+    return build(None, ends | {f"{kind}.x": {"from": "a", "to": "h", "kv": "40 m3/h"} | keys})
 
-    own, valve = plant("strainer"), plant("steam_valve", opening="100 %")
+
+def test_a_kind_in_a_steam_line_passes_what_a_valve_of_its_size_does():
+    own, valve = steam_line("strainer"), steam_line("steam_valve", opening="100 %")
     assert own["x.flow"] == pytest.approx(valve["x.flow"], rel=1e-5) and own["x.flow"] > 0.1
     assert drift(own, 2)[0] < 1e-5
     own["fault.x.blocked"], valve["x.command"] = 50, 50

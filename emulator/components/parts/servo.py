@@ -114,9 +114,9 @@ class Servo(DelayLine):
     def approach(self, demand: float, closing: ClosingLaw) -> None:
         error = self.aim(demand) - self.piston
         if error != 0.0 or self.runaway != 0.0 or self.leaking != 0.0:
-            self.move(demand, error, closing)
+            self.close_gap(demand, error, closing)
 
-    def move(self, demand: float, error: float, closing: ClosingLaw) -> None:
+    def close_gap(self, demand: float, error: float, closing: ClosingLaw) -> None:
         if 0.0 < demand < 1.0:
             error = beyond(error, self.spec.dead_band)
         travel = error if abs(error) < _ARRIVED else self.response * error

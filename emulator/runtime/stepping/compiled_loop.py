@@ -31,7 +31,8 @@ class Stop(IntEnum):
     MESSAGE = 1
     CONDITION = 2
     WARNING = 3
-    NOT_FINITE = 4
+    # A value is not finite, or a kernel has raised an exception.
+    FAILED = 4
     # It has not slept for long while it had priority, or has slept again without it.
     PRIORITY = 5
 
@@ -135,8 +136,8 @@ class CompiledLoop(Block):
             else:
                 self.take_step(dt, now)
         if self.since_backup > 0 and not is_finite(self.state):
-            self.stop = Stop.NOT_FINITE.value
-        if self.stop != Stop.NOT_FINITE.value:
+            self.stop = Stop.FAILED.value
+        if self.stop != Stop.FAILED.value:
             self.send_history_if_due()
 
     def take_step(self, dt: float, now: float) -> None:
@@ -146,11 +147,13 @@ class CompiledLoop(Block):
             state[clock.late_steps], state[clock.slips] = pacer.late_steps, pacer.slips
             state[clock.worst_lateness] = pacer.worst_lateness
         self.stretch.feed_into(state)
-        call_kernels(calls, state, dt)
         self.since_backup += 1
         self.is_published = False
-        self.find_changes(dt)
-        if self.stop == Stop.NOT_FINITE.value:
+        if call_kernels(calls, state, dt):
+            self.find_changes(dt)
+        else:
+            self.stop = Stop.FAILED.value
+        if self.stop == Stop.FAILED.value:
             return
         if self.sends_frames:
             self.send_frame()
@@ -160,7 +163,7 @@ class CompiledLoop(Block):
             if is_finite(state):
                 self.back_up()
             else:
-                self.stop = Stop.NOT_FINITE.value
+                self.stop = Stop.FAILED.value
 
     def back_up(self) -> None:
         copy_into(self.backup, self.state)
@@ -175,7 +178,7 @@ class CompiledLoop(Block):
             if value == latest[column]:
                 continue
             if value * 0.0 != 0.0:
-                self.stop = Stop.NOT_FINITE.value
+                self.stop = Stop.FAILED.value
                 return
             if self.warns[column] and value > latest[column]:
                 self.risen[column] = self.has_risen = True

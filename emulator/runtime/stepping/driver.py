@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from emulator.engine.block import Floats, Memory
-from emulator.engine.compiler import callable_kernel
+from emulator.engine.compiler import compile_kernel, kernel_runner
 from emulator.engine.model import Model
 from emulator.engine.program import NO_FEED, NO_SLOTS, NO_WATCH, Feed, Slots, Watch
 from emulator.engine.signals import is_notice
@@ -54,20 +54,17 @@ class Driver:
             [is_notice(tag) or tag.name == "watchdog.expired" for tag in plant.tags.values()]
         )
         loop.risen = np.zeros(len(self._names), np.bool_)
-        self._obey = callable_kernel(CompiledLoop, "obey")
-        self._address = self._memory.values.ctypes.data
+        self._run_kernel, self._obey = kernel_runner(), compile_kernel(CompiledLoop, "obey").address
         self._is_plain = False
 
     def _do(self, errand: Errand) -> None:
         self.loop.errand = errand
-        self._obey(self._address, self.pacer.step_size)
+        self._run_kernel(self._obey, self._memory.values, 0, self.pacer.step_size)
 
     def tap(self, tap: messages.Tap) -> None:
         loop, table = self.loop, self._plant.table
         loop.frames.build(tap.points, [table.binding(each.tag.name) for each in tap.points])
         loop.peer = loop.system.destination(self._memory, tap.channel, tap.peer)
-        # The memory may have moved as it grew.
-        self._address = self._memory.values.ctypes.data
 
     def begin_run(self, label: str, parent: str | None) -> None:
         """Alarms that stand in the state that a run begins with have not come up in it."""
@@ -123,7 +120,7 @@ class Driver:
             stretch.watch_kernel, stretch.watch = watch
         self._do(Errand.RUN)
         stop, taken = loop.stop, stretch.taken
-        if stop == Stop.NOT_FINITE:
+        if stop == Stop.FAILED:
             self.recorder.span.steps = 0
             self._plant.state[:] = loop.backup
             self._plant.stop_at_failure(loop.since_backup, feed.since(loop.taken_at_backup))
