@@ -84,6 +84,8 @@ def _speeds(model: Model, case: Case) -> Iterator[Extreme]:
             most = rated * generator.turbine.condition.pace_limit
             is_judged = case.name != "runaway"
         limits = [f"limit {most:.0f} rpm" if most else "no speed_limit given"]
+        if not is_judged:
+            limits.append("not judged, since no steam turbine bears a runaway")
         if generator in trips and case.name == "load rejection":
             limits.append(f"trips at {100 * trips[generator]:.0f} %")
         reached = f"speed up to {peak:.0f} rpm ({100 * peak / rated:.0f} %)"

@@ -1,10 +1,8 @@
-"""What an engineer checks first on a plant, and the values that look wrong."""
+"""What an engineer checks first on a plant."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
-from emulator.components.boiler.fire.furnace import Furnace
-from emulator.components.boiler.fire.heat_balance import HeatBalance
 from emulator.components.electrical.generator import Generator
 from emulator.components.hydro.control.governor import Governor
 from emulator.components.hydro.machines.gated import GatedTurbine
@@ -23,6 +21,7 @@ from emulator.engine.model import Model
 from emulator.engine.signals import is_notice
 from emulator.physics import transients
 from emulator.sizing import reversible
+from emulator.sizing.doubts import doubts
 from emulator.sizing.island import Gains, Loop, tune
 
 _NO_THROUGH_WAY = Turbine, Pump, ReliefValve, Crest, Canal
@@ -49,7 +48,7 @@ class Review:
             elif type(part) is Valve and part.flow > 0.0:
                 closing = part.stem.closing_law.fastest_stroke(plant.clock.step_size)
                 self._hammer(part, part.flow, part.branch.drive(), closing)
-            self.warnings += [(part.name, text) for text in _doubts(part)]
+            self.warnings += [(part.name, text) for text in doubts(part)]
         for tag in (tag for tag in plant.tags.values() if is_notice(tag) and plant[tag.name]):
             self.warnings.append((tag.name, f"at the start: {tag.description}"))
 
@@ -185,39 +184,3 @@ def _is_free(place: Place) -> bool:
 
 def _inertia(pipes: list[Pipe]) -> float:
     return sum(pipe.spec.length / pipe.area for pipe in pipes)
-
-
-def _doubts(part: Component) -> Iterator[str]:
-    if isinstance(part, Turbine):
-        spec, efficiency = part.spec, 100.0 * part.rated_efficiency()
-        if not 60.0 <= efficiency <= 97.0:
-            yield f"its ratings mean an efficiency of {efficiency:.1f} %; 75 to 96 % is usual"
-        if not 1e3 <= spec.rated_power <= 1.5e9:
-            yield f"rated_power is {spec.rated_power:.4g} W; check W against kW and MW"
-        if part.flow > 0.0 and not 0.7 < part.head / spec.rated_head < 1.3:
-            yield f"it starts at {part.head:.4g} m, far from its rated {spec.rated_head:g} m"
-    if isinstance(part, GatedTurbine) and part.cavitation_margin < 0.0:
-        yield f"it stands {-part.cavitation_margin:.1f} m too high not to cavitate"
-    if isinstance(part, PumpTurbine):
-        yield from reversible.doubts(part)
-    if isinstance(part, Generator):
-        if not 0.5 < part.rated_power / part.turbine.spec.rated_power < 1.6:
-            yield "its rated_power is far from its turbine's; check W against kW and MW"
-        if 0.0 < abs(part.spec.power or 0.0) < 0.005 * part.rated_power:
-            yield f"it starts at only {part.spec.power:.4g} W; check W against kW and MW"
-        if (
-            part.bus.spec.frequency not in (50.0, 60.0)
-            and abs(part.bus.spec.frequency - 16.7) > 0.1
-        ):
-            yield f"its grid has {part.bus.spec.frequency:g} Hz, and not 50 or 60"
-    if isinstance(part, Pipe):
-        if (speed := abs(part.flow_in) / part.area) > 12.0:
-            yield f"its water runs at {speed:.3g} m/s; check its diameter"
-        if part.spec.diameter > min(30.0, 4.0 * part.spec.length):
-            yield f"it is {part.spec.diameter:g} m wide; check mm against m"
-    if isinstance(part, Pump) and part.suction_margin < 0.0:
-        yield f"it lacks {-part.suction_margin:.1f} m of suction head"
-    if isinstance(part, Furnace) and part.heat > 600e3 * part.spec.area:
-        yield f"its walls take {part.heat / part.spec.area / 1e3:.0f} kW/m²; check its area"
-    if isinstance(part, HeatBalance) and not 0.6 < (part.direct_efficiency or 1.0) <= 1.0:
-        yield f"an efficiency of {100 * part.direct_efficiency:.1f} % is not plausible"

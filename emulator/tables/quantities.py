@@ -51,6 +51,7 @@ _SPELLINGS = {
     "Nm": "N*m",
     "kNm": "kN*m",
     "gpm": "gallon/minute",
+    "cfm": "foot**3/minute",
     "cfs": "foot**3/second",
     "masl": "m",
     "mWC": "m",
@@ -127,6 +128,11 @@ def _convert(number: float, symbol: str, unit: Unit, typed: str) -> float:
         symbol, zero = level["unit"], unit.zero if level["datum"].lower()[0] == "g" else 0.0
     if unit is units.RPM:
         symbol = re.sub(r"^(1\s*)?/\s*min$|^min\^?-1$", "rpm", symbol)
+    if re.match(r"[NS]m\^?3", symbol):
+        raise ValueError(
+            f"{quoted(typed)} is in standard cubic metres; "
+            f"give the volume at the state that this key names, or a mass"
+        )
     registry = _registry()
     given = registry.Quantity(number, _parse_unit(symbol, typed)).to_base_units()
     # Base units keep the radian, which tells rpm from Hz and degrees from per cent.

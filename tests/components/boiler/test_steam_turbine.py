@@ -153,6 +153,8 @@ def test_motoring_without_steam_overheats_its_exhaust():
     plant["turbine.trip"] = True
     plant.advance(60)
     assert plant["generator.power"] < 0 and not plant["turbine.warning_overheated"]
+    plant.advance(40)
+    assert plant["turbine.warning_overheated"] and not plant["turbine.damaged"]
     plant.advance(2400)
     assert plant["turbine.warning_overheated"] and plant["turbine.damaged"]
 
@@ -164,6 +166,7 @@ def test_motoring_without_steam_overheats_its_exhaust():
         (rig(efficiency="97 %"), "no blades give an efficiency of 97 %"),
         (rig(rated_flow="1 kg/s"), "no blades give"),
         (rig(rated_temperature="200 °C"), "it needs steam"),
+        (rig(speed_limit="2000 rpm"), "speed_limit: it must be above rated_speed"),
         (rig(chest_time="10 ms"), "at least 5 times plant.step"),
         (rig(unit={"power": "7 MW"}), "no steady state"),
     ],

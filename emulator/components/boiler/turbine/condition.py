@@ -3,6 +3,7 @@
 from emulator.components.boiler.turbine.nameplate import Nameplate
 from emulator.components.parts.thermal import FLUID_TEMPERATURES
 from emulator.engine.block import Block, Real
+from emulator.engine.errors import Unbuildable
 from emulator.engine.signals import Output, Status
 from emulator.engine.units import CELSIUS, Unit
 from emulator.physics.elementary import lagged
@@ -14,6 +15,7 @@ _BORNE_WETNESS = 0.04
 # Water beyond that share, in seconds of rated flow, which breaks blades. It drains meanwhile.
 _BORNE_WATER, _DRAINING = 0.5, 60.0  # s
 _ENDURANCE = 120.0  # s with too hot an exhaust, or too high a pressure there
+_BORNE_MOTORING = 90.0  # s
 _TURNING, _FAST = 0.1, 0.5  # of rated speed
 # At rated speed, in m/s: when sound, for water of all the rated flow, and when damaged.
 _SMOOTH, _WATER_SHAKE, _BROKEN = 2e-3, 100e-3, 25e-3
@@ -33,10 +35,13 @@ class Condition(Block):
     temperature_limit = Real()
     water_taken = Real()
     strained_for = Real()
+    motored_for = Real()
 
     def build(self, rated: Nameplate) -> None:
         spec = rated.spec
         speed_limit = spec.speed_limit or _USUAL_SPEED_LIMIT * spec.rated_speed
+        if speed_limit <= spec.rated_speed:
+            raise Unbuildable("it must be above rated_speed", "speed_limit")
         self.pace_limit = speed_limit / spec.rated_speed
         self.pressure_limit = spec.exhaust_pressure_limit or 1.5 * rated.exhaust_pressure + 0.3e5
         self.temperature_limit = spec.exhaust_temperature_limit or rated.temperature + 50.0
@@ -53,10 +58,13 @@ class Condition(Block):
         share = min(dt / _SHAKE_LAG, 1.0) if dt > 0.0 else 1.0
         self.vibration = lagged(self.vibration, shake * pace**2, share)
 
-    def judge(self, exhaust_pressure: float, pace: float, dt: float) -> None:
+    def judge(self, exhaust_pressure: float, pace: float, is_motored: bool, dt: float) -> None:
+        """The last blades of a motored turbine heat up long before its casing shows it."""
         self.warning_back_pressure = exhaust_pressure > self.pressure_limit and pace > _FAST
-        self.warning_overheated = self.exhaust_temperature > self.temperature_limit
-        if self.warning_back_pressure or self.warning_overheated:
+        self.motored_for = self.motored_for + dt if is_motored else 0.0
+        is_hot = self.exhaust_temperature > self.temperature_limit
+        self.warning_overheated = is_hot or self.motored_for > _BORNE_MOTORING
+        if self.warning_back_pressure or is_hot:
             self.strained_for += dt
         self.damaged |= (
             pace > self.pace_limit

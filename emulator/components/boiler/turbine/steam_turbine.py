@@ -12,7 +12,7 @@ from emulator.components.electrical.generator import Generator
 from emulator.components.electrical.prime_mover import PrimeMover
 from emulator.components.parts.curve import Curve
 from emulator.components.parts.servo import Servo
-from emulator.engine.block import Block, Part, Real
+from emulator.engine.block import Block, Flag, Part, Real, Wire
 from emulator.engine.errors import Unbuildable
 from emulator.engine.program import Phase, kernel
 from emulator.engine.signals import Device, Output, Solenoid, Span
@@ -72,6 +72,9 @@ class SteamTurbine(PrimeMover, Carrier, kind="steam_turbine"):
     # The temperature that its casing tends to, and the share of the way that it goes in a second.
     casing_target = Real()
     casing_rate = Real()
+    # Without a generator its shaft is held at speed.
+    is_held = Flag()
+    breaker_closed = Wire()
     rated: Nameplate
     # The governor that finds its opening at the start, by a pressure.
     held_by = ""
@@ -123,6 +126,9 @@ class SteamTurbine(PrimeMover, Carrier, kind="steam_turbine"):
 
     def prepare_start(self) -> None:
         spec, chest, torque = self.spec, self.chest, self._start_torque()
+        self.is_held = self.driven is None
+        if self.driven:
+            self.breaker_closed = self.plant.signal(f"{self.driven}.breaker_closed", "").slot
         opening = spec.rated_opening if spec.opening is None else spec.opening
         if spec.cold or self.speed == 0.0:
             opening = 0.0
@@ -240,7 +246,8 @@ class SteamTurbine(PrimeMover, Carrier, kind="steam_turbine"):
         condition.warning_wet = self.moisture > self.spec.moisture_limit and load > 0.05
         flooded = exhaust.top.void < _FLOODED
         condition.take_water(load, self.line.forward.wetness, flooded, pace, dt)
-        condition.judge(exhaust.pressure, pace, dt)
+        is_motored = self.power < 0.0 and (self.is_held or self.breaker_closed != 0.0)
+        condition.judge(exhaust.pressure, pace, is_motored, dt)
         if dt > 0.0:
             self.metal.follow(self.chest.water.temperature, exhaust.water.temperature, load, dt)
 

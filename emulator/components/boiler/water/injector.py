@@ -131,6 +131,9 @@ class Injector(Actuated, Carrier, kind="injector"):
 
     def report(self) -> Iterator[str]:
         if self.overflowing:
-            yield "it is broken: its water is too hot, or its steam too weak for that much water"
+            yield (
+                "it is broken: its water is too hot, or its steam too weak for that much water; "
+                "a lower water_ratio gives more pressure, and a higher one a cooler mixture"
+            )
         else:
             yield f"delivers {MASS_FLOW.text(self.flow)} at {CELSIUS.text(self.temperature)}"

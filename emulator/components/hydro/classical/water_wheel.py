@@ -72,6 +72,9 @@ class WaterWheel(BucketMachine, kind="water_wheel"):
             if not 0.0 < self.diameter <= height * (1.0 + 1e-9):
                 cause = f"it does not fit in the {METRE.text(height)} under its sill"
                 raise Unbuildable(cause, "runner_diameter" if spec.runner_diameter else "sill")
+            if self.diameter < 0.5 * height:
+                cause = f"it is far too small for the {METRE.text(height)} under its sill"
+                raise Unbuildable(cause, "runner_diameter")
             self.entry = self.foot + self.diameter
         else:
             self.entry = self.sill
@@ -84,11 +87,18 @@ class WaterWheel(BucketMachine, kind="water_wheel"):
                     f"{METRE.text(height)} above its foot; make it overshot, or slower and larger",
                     "runner_diameter" if spec.runner_diameter else "rated_speed",
                 )
+            if self.diameter < spec.rated_head:
+                raise Unbuildable(
+                    f"a wheel of {METRE.text(self.diameter)} is too small for this head; "
+                    f"give the wheel's own size and speed, and not those of a geared generator",
+                    "runner_diameter" if spec.runner_diameter else "rated_speed",
+                )
         best = water / self.diameter
         if not 0.3 <= spec.rated_speed / best <= 1.6:
+            suited = float(f"{RPM.shown(best):.2g}")
             raise Unbuildable(
                 f"its rim would move at {0.5 * spec.rated_speed / best:.2f} of the water's speed, "
-                f"where 0.15 to 0.8 is workable; about {RPM.shown(best):.2g} rpm suits it",
+                f"where 0.15 to 0.8 is workable; about {suited:g} rpm suits it",
                 "rated_speed",
             )
 
