@@ -4,9 +4,11 @@ import base64
 import contextlib
 import functools
 import http.client
+import itertools
 import json
 import os
 import queue
+import random
 import re
 import shutil
 import signal
@@ -56,9 +58,23 @@ def plantemu(*arguments, **options):
     return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=180, **options)
 
 
+def _own_ports():
+    """Below those that the system hands to clients, and apart from those of other workers."""
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+    ports = list(range(20_000 + worker % 16, 32_000, 16))
+    random.SystemRandom().shuffle(ports)
+    return itertools.cycle(ports)
+
+
+_PORTS = _own_ports()
+
+
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    for port in itertools.islice(_PORTS, 100):
+        with contextlib.suppress(OSError), socket.socket() as probe:
+            probe.bind(("127.0.0.1", port))
+            return port
+    raise OSError("no port is free")
 
 
 def wait_until(condition, patience=PATIENCE):
