@@ -115,9 +115,7 @@ function floorsOf(stops) {
   return floors.map((floor, n) => {
     const level = levelOf(stops[n].part);
     // Water may fall freely into the last place.
-    if (n === stops.length - 1 && level < floor) return level;
-    // Where no instrument shows the level, the file gives it.
-    return floor ?? level ?? stops[n].part.values.level ?? 0;
+    return n === stops.length - 1 && level < floor ? level : (floor ?? level ?? 0);
   });
 }
 
@@ -241,7 +239,11 @@ function sheetFor(stops, range) {
   const yOf = (/** @type {number} */ level) =>
     (HEIGHT * (range.high - level)) / (range.high - range.low);
   const [left, right] = [-BASIN - 14, stops[stops.length - 1].x + BASIN + 14];
-  const scale = ticksIn(range).map((level) => [
+  // Without one known height, a scale would only mislead.
+  const hasHeights = stops.some(
+    ({ part }) => part.profile || Number.isFinite(part.elevation ?? levelOf(part)),
+  );
+  const scale = (hasHeights ? ticksIn(range) : []).map((level) => [
     path(`M${left} ${yOf(level)}H${right}`, "rule"),
     svg(
       "text",

@@ -177,3 +177,16 @@ def test_included_units_each_have_their_pages(tmp_path, visit):
         turn_to(page, "u3_generator")
         names = page.locator(".item[data-name^=u]").evaluate_all("x => x.map(y => y.dataset.name)")
         assert {name[:2] for name in names if name != "upper"} == {"u3"}
+
+
+def test_a_profile_has_a_scale_only_where_a_height_is_known(tmp_path, visit):
+    (file := tmp_path / "two_ponds.toml").write_text(
+        'plant = { format = 1 }\nreservoir = { up.level = "30 m", down.level = "5 m" }\n'
+        'valve.v = { from = "up", to = "down", diameter = "0.2 m" }\n'
+    )
+    with RunningPlant(file, "--lockstep", *only("http")) as server:
+        page = visit(server)
+        expect(item(page, "up")).to_be_visible()
+        expect(page.locator(".sheet .tick")).to_have_count(0)
+        page.get_by_label("Model view").check()
+        expect(page.locator(".sheet .tick", has_text="30 m")).to_be_visible()
