@@ -20,6 +20,7 @@ from tests.support import ROOT
 RELEASE, ROUNDS, STEPS = "0982f71", 12, 30_000
 # Where a process happens to lie in memory moves its speed by a tenth, so several are tried.
 PROCESSES = 6
+STARTS = 20  # after one that fills the caches
 # A plant of today, and the released one that it is set against.
 PAIRS = {"pelton": "pelton", "francis": "francis", "boiler": "boiler", "boiler_house": "boiler"}
 # For each line with a plant's name, it prints the time of a step after every breaker has opened.
@@ -87,5 +88,5 @@ def main():
         times = [step_times(released) for _ in range(PROCESSES)]
         for plant in PAIRS:
             show(plant, [pair for each in times for pair in each[plant]], 1e6, "µs")
-        pairs = [(time_to_ready(ROOT), time_to_ready(released)) for _ in range(6)]
+        pairs = [(time_to_ready(ROOT), time_to_ready(released)) for _ in range(STARTS + 1)]
         show("ready", pairs[1:], 1, "s")
