@@ -193,17 +193,34 @@ class Balance(Shared):
             slopes[:, column] = (self._residual(state) - residual) / probe
             state[slots] = before
         slopes[range(count), range(count)] -= sizes[:count] / _HORIZON
-        stuck: list[Trim] = []
-        while True:
-            move = _solve(slopes, -residual)
-            for row, trim in enumerate(self.trims, start=count):
-                limit = trim.high if move[row] > 0.0 else trim.low
-                if state[trim.slots[0]] == limit and trim not in stuck:
-                    slopes[row], slopes[row, row], residual[row] = 0.0, 1.0, 0.0
-                    stuck.append(trim)
-                    break
-            else:
-                return move, stuck
+        return self._within_limits(state, slopes, residual)
+
+    def _within_limits(
+        self, state: Floats, slopes: Floats, residual: Floats
+    ) -> tuple[Floats, list[Trim]]:
+        trims = dict(enumerate(self.trims, start=len(self._slots)))
+
+        def move_without(rows: list[int]) -> Floats:
+            matrix, right = slopes.copy(), -residual
+            matrix[rows], matrix[rows, rows], right[rows] = 0.0, 1.0, 0.0
+            return _solve(matrix, right)
+
+        def is_stopped(row: int, move: Floats) -> bool:
+            trim = trims[row]
+            return bool(state[trim.slots[0]] == (trim.high if move[row] > 0.0 else trim.low))
+
+        stuck: list[int] = []
+        move = move_without(stuck)
+        while stopped := [row for row in trims if row not in stuck and is_stopped(row, move)]:
+            stuck.append(stopped[0])
+            move = move_without(stuck)
+        # One may have been pushed to its limit only by the move of another, which is now stuck too.
+        for row in stuck[:-1]:
+            others = [each for each in stuck if each != row]
+            freed = move_without(others)
+            if not any(is_stopped(each, freed) for each in trims if each not in others):
+                stuck, move = others, freed
+        return move, [trims[row] for row in stuck]
 
 
 def _solve(matrix: Floats, right: Floats) -> Floats:

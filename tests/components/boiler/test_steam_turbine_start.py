@@ -1,10 +1,13 @@
 """A steam turbine at rest, the stress in its metal, and what `check` says of its speed."""
 
+import tomllib
+
 import numpy as np
 import pytest
 from scipy.optimize import brentq
 
 from emulator.scenarios.harms import harms_of
+from emulator.sizing.boiler import Nameplate, design_boiler
 from tests.components.boiler.test_steam_turbine import CONDENSING, chest_of, live_steam, rig
 from tests.servers import plantemu
 from tests.support import build, describe, drift, tables_of
@@ -87,3 +90,33 @@ def test_a_condensing_unit_on_a_once_through_boiler_starts_at_standstill():
     unit["water_valve.condensate_valve"]["kv"] = "80 m3/h"
     plant = build(None, unit | boiler | {"plant": unit["plant"]}, "standstill")
     assert plant["bypass.flow"] > 20 and drift(plant, 5)[0] < 1e-7
+
+
+@pytest.mark.thorough
+def test_a_bypass_that_rests_shut_does_not_hold_the_spray_shut_with_it():
+    text = design_boiler(Nameplate(55 / 3.6, 65.01325e5, "natural_gas", temperature=753.15))
+    groups = tomllib.loads(text.replace('"steam_valve', '"turbine'))
+    boiler = {
+        f"{kind}.{name}": table
+        for kind in groups.keys() - {"plant", "hmi", "watchdog"}
+        for name, table in groups[kind].items()
+    }
+    boiler = dict(sorted(boiler.items(), key=lambda item: text.find(f"[{item[0]}]")))
+    del boiler["steam_valve.steam_valve"]
+    unit = tables_of(EXAMPLE)
+    for name in "boundary.supply", "steam_valve.supply_valve", "header.steam_header":
+        del unit[name]
+    unit["transmitter.hotwell_sensor"] = unit.pop("transmitter.level_sensor")
+    unit["pi_control.hotwell_control"]["sensor"] = "hotwell_sensor"
+    unit["transmitter.inlet_sensor"] = {"measures": "steam_header.pressure"}
+    del unit["transmitter.pressure_sensor"]
+    unit["bypass_control.bypass_control"] |= {"sensor": "inlet_sensor", "setpoint": "63.5 barg"}
+    unit["steam_turbine.turbine"]["rated_power"] = "14 MW"
+    unit["generator.generator"]["power"] = "12 MW"
+    unit["steam_valve.bypass"]["kv"] = "110 m3/h"
+    unit["condenser.condenser"] |= {"area": "1100 m2", "cooling_flow": "800 kg/s"}
+    unit["feed_pump.condensate_pump"]["rated_flow"] = "75 m3/h"
+    unit["water_valve.condensate_valve"]["kv"] = "55 m3/h"
+    plant = build(None, boiler | unit)
+    assert plant["bypass.position"] == 0 < plant["spray_valve.position"]
+    assert plant["temperature_sensor.value"] == pytest.approx(480, abs=0.1)
