@@ -65,6 +65,8 @@ def test_a_trainee_is_briefed_and_debriefed_and_the_instructor_keeps_the_result(
     desk.get_by_label("Trainee", exact=True).fill("=<b>x</b>")
     confirm(desk, "Begin Follow the dispatcher")
     advance_to(2)
+    # The page asks before a replay only once it has heard that an exercise is running.
+    expect(panel(desk, "Exercises")).to_contain_text("Follow the dispatcher, by =<b>x</b>")
     confirm(desk, "Replay Load rejection by the_trainee")
     expect(panel(desk, "Recorded runs")).to_contain_text("bit for bit")
     expect(panel(desk, "Results").get_by_role("row")).to_contain_text(["=<b>x</b>", "the_trainee"])
