@@ -1,6 +1,7 @@
 // One desk on the page of the class: who sits there, the exercise, its goals and the alarms.
 
 import { button, fill, html } from "../core/elements.js";
+import { redraw } from "../core/redrawing.js";
 import { post } from "../core/server.js";
 import { clock } from "../core/times.js";
 
@@ -86,12 +87,10 @@ export class DeskCard {
     const shown = JSON.stringify([desk.trouble, desk.exercise, desk.alarms, desk.restarts]);
     if (shown === this.shown) return;
     this.shown = shown;
-    if (desk.trouble) {
-      const restart = button("Restart it", () => this.order("restart"));
-      fill(this.details, restart);
-    } else {
-      fill(this.details, restarts(desk), exercise(desk), alarms(desk));
-    }
+    const details = desk.trouble
+      ? button("Restart it", () => this.order("restart"))
+      : [restarts(desk), exercise(desk), alarms(desk)];
+    redraw(this.details, () => fill(this.details, details));
   }
 }
 

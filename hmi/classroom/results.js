@@ -1,6 +1,7 @@
 // The results of all desks, by trainee.
 
-import { html, panel, refill, row, table } from "../core/elements.js";
+import { html, panel, row, table } from "../core/elements.js";
+import { refill } from "../core/redrawing.js";
 import { address, get, poll } from "../core/server.js";
 import { clock, wallClock } from "../core/times.js";
 

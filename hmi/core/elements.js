@@ -126,22 +126,3 @@ export function form(submit, ...children) {
   });
   return element;
 }
-
-/** @type {WeakMap<Element, string>} */
-const shownData = new WeakMap();
-
-/**
- * Replaces the rows of a table's body only when their data has changed, so that focus is kept.
- * @template T
- * @param {Element} body
- * @param {T[]} data
- * @param {(entry: T) => Child} makeRow
- * @param {string} whenEmpty
- */
-export function refill(body, data, makeRow, whenEmpty) {
-  const key = JSON.stringify(data);
-  if (shownData.get(body) === key) return;
-  shownData.set(body, key);
-  const nothing = html("tr", {}, html("td", { colspan: 9, class: "quiet" }, whenEmpty));
-  fill(body, data.length ? data.map((entry) => makeRow(entry)) : nothing);
-}

@@ -5,6 +5,7 @@ import { causeInWords } from "../core/causes.js";
 import { button, fill, html } from "../core/elements.js";
 import { values, watch } from "../core/live.js";
 import { components, every, is, plant, tagsOf } from "../core/plant.js";
+import { redraw } from "../core/redrawing.js";
 import { label, shown, signalOf } from "../core/words.js";
 import { nameOf, tagOf } from "./lines.js";
 import { loopsOf } from "./loops.js";
@@ -170,7 +171,7 @@ export function interlocks(component, open) {
       ...whoIsInControl(component),
     ];
     const now = reasons.map((reason) => reason.text).join();
-    if (now !== said) fill(list, reasons.map(item));
+    if (now !== said) redraw(list, () => fill(list, reasons.map(item)));
     said = now;
   });
 }

@@ -3,6 +3,7 @@
 import { button, fill, html } from "../core/elements.js";
 import { messages } from "../core/feedback.js";
 import { every, is, may, measuredBy } from "../core/plant.js";
+import { redraw } from "../core/redrawing.js";
 import { isModelView, write } from "../core/server.js";
 import { alarmCount } from "../drawing/items.js";
 import { subjectOf } from "../drawing/readings.js";
@@ -121,10 +122,13 @@ export function station() {
   const profile = html("div", { class: "holder" });
   const hasKey = isModelView && every("Pipe").length > 0;
   const key = hasKey && gradeKey();
+  /** @param {import("../drawing/sheet.js").Sheet} sheet */
+  const showProfile = (sheet) =>
+    redraw(profile, () => fill(profile, fitted(sheet, "Profile", key)));
   const plan = planOfUnits();
   if (plan) {
     drawings.push(plan);
-  } else if (followProfile(profile, (sheet) => fill(profile, fitted(sheet, "Profile", key)))) {
+  } else if (followProfile(profile, showProfile)) {
     drawings.push(profile);
   }
   const diagrams = hasCells() ? cellSheets() : [steamSummary() ?? []].flat();

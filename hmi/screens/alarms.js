@@ -13,10 +13,11 @@ import {
   stateTag,
 } from "../core/alarms.js";
 import { alarmComponent, alarmDetail, alarmText } from "../core/causes.js";
-import { button, html, panel, refill, row, table } from "../core/elements.js";
+import { button, html, panel, row, table } from "../core/elements.js";
 import { messages } from "../core/feedback.js";
 import { watch } from "../core/live.js";
 import { components, may, plant, shownTag } from "../core/plant.js";
+import { refill } from "../core/redrawing.js";
 import { get, poll } from "../core/server.js";
 import { moment, reading, wallClock } from "../core/words.js";
 import { send } from "../faceplates/orders.js";
@@ -117,9 +118,10 @@ export function alarms(part) {
   const list = LISTS[chosen];
   const refusal = messages();
   const body = watch(html("tbody"), ALARM_TAGS, (element) => {
-    const entries = list
-      .alarms()
-      .map((alarm) => ({ alarm, state: stateOf(alarm), text: alarmText(alarm) }));
+    const entries = list.alarms().map((alarm) => ({
+      alarm,
+      shows: [stateOf(alarm), alarmComponent(alarm), alarmText(alarm)],
+    }));
     refill(element, entries, ({ alarm }) => listRow(alarm, refusal), list.none);
   });
   const titles = Object.fromEntries(Object.entries(LISTS).map(([key, { title }]) => [key, title]));

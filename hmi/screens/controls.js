@@ -1,7 +1,8 @@
 // Every controller's faceplate, and lists that lead to those of all else.
 
-import { button, field, html, panel, refill, row, table } from "../core/elements.js";
+import { button, field, html, panel, row, table } from "../core/elements.js";
 import { every, is, plant, tagsOf } from "../core/plant.js";
+import { refill } from "../core/redrawing.js";
 import { label, reading, signalOf, words } from "../core/words.js";
 import { faceplate } from "../faceplates/plate.js";
 import { openFaceplate } from "../faceplates/window.js";

@@ -1,9 +1,10 @@
 // Every tag of this view with its addresses, and the state of the links.
 
-import { button, field, fill, form, html, panel, refill, row, table } from "../core/elements.js";
+import { button, field, fill, form, html, panel, row, table } from "../core/elements.js";
 import { messages } from "../core/feedback.js";
 import { live, values, watch } from "../core/live.js";
 import { plant } from "../core/plant.js";
+import { refill } from "../core/redrawing.js";
 import { get, isInstructorPage, isModelView, poll, post } from "../core/server.js";
 import { reading, typed } from "../core/words.js";
 import { inputFor } from "../faceplates/inputs.js";

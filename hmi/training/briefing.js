@@ -4,6 +4,7 @@ import { button, fill, html, panel } from "../core/elements.js";
 import { confirmed, messages } from "../core/feedback.js";
 import { live, values, watch } from "../core/live.js";
 import { may } from "../core/plant.js";
+import { redraw } from "../core/redrawing.js";
 import { isInstructorPage, post, write } from "../core/server.js";
 import { clock } from "../core/words.js";
 import { prose } from "./prose.js";
@@ -41,7 +42,7 @@ export function followingExercise(element, draw) {
   let shown = "";
   return watch(element, ["status"], () => {
     const now = JSON.stringify(live.exercise);
-    if (now !== shown) fill(element, draw(live.exercise));
+    if (now !== shown) redraw(element, () => fill(element, draw(live.exercise)));
     shown = now;
   });
 }

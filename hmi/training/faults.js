@@ -1,19 +1,9 @@
 // The instructor's faults: now, after a delay or on a condition, at once or with an onset.
 
-import {
-  button,
-  choice,
-  field,
-  form,
-  html,
-  panel,
-  refill,
-  row,
-  set,
-  table,
-} from "../core/elements.js";
+import { button, choice, field, form, html, panel, row, set, table } from "../core/elements.js";
 import { live, values, watch } from "../core/live.js";
 import { plant, tags } from "../core/plant.js";
+import { refill } from "../core/redrawing.js";
 import { post } from "../core/server.js";
 import { reading, typed, words } from "../core/words.js";
 import { eventText } from "./journal.js";

@@ -1,6 +1,7 @@
 // The instructor's station.
 
-import { field, html, panel, refill, row } from "../core/elements.js";
+import { field, html, panel, row } from "../core/elements.js";
+import { refill } from "../core/redrawing.js";
 import { get, poll } from "../core/server.js";
 import { followingExercise, goalList, timeLeft } from "./briefing.js";
 import { percent } from "./debrief.js";

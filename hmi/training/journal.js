@@ -1,7 +1,8 @@
 // What has been done to the plant, and by whom.
 
-import { html, panel, refill, row, table } from "../core/elements.js";
+import { html, panel, row, table } from "../core/elements.js";
 import { tags } from "../core/plant.js";
+import { refill } from "../core/redrawing.js";
 import { get, poll } from "../core/server.js";
 import { moment, shown } from "../core/words.js";
 

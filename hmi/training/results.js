@@ -1,6 +1,7 @@
 // The results that this desk has kept, by trainee, with their debriefs, replays and exports.
 
-import { choice, field, fill, html, panel, refill, row, set, table } from "../core/elements.js";
+import { choice, field, fill, html, panel, row, set, table } from "../core/elements.js";
+import { refill } from "../core/redrawing.js";
 import { address } from "../core/server.js";
 import { wallClock } from "../core/words.js";
 import { percent } from "./debrief.js";

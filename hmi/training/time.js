@@ -1,8 +1,9 @@
 // The instructor's hold on plant time: pace, stored starts, backtrack, snapshots and replays.
 
-import { button, choice, field, fill, form, html, panel, refill, row } from "../core/elements.js";
+import { button, choice, field, fill, form, html, panel, row } from "../core/elements.js";
 import { live, values, watch } from "../core/live.js";
 import { plant } from "../core/plant.js";
+import { refill } from "../core/redrawing.js";
 import { write } from "../core/server.js";
 import { clock, wallClock, words } from "../core/words.js";
 import { ifCutsShort, listButton, ordering } from "./orders.js";

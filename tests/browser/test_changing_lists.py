@@ -1,0 +1,66 @@
+"""A list that changes under an operator's hand keeps the click and the focus."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.servers import RunningPlant, only
+
+pytestmark = pytest.mark.thorough
+
+FIRST = "alarm.flow_sensor.failed.state"
+UNACKNOWLEDGED, ACKNOWLEDGED = 1, 2
+
+
+@pytest.fixture(scope="module")
+def served():
+    with RunningPlant("pelton", "--lockstep", *only("http")) as server:
+        yield server
+
+
+@pytest.fixture
+def alarmed(served, visit):
+    """The page of alarms, on which one stands, and that alarm's button."""
+    assert served.http("/hmi/instructor/start", {"name": ""})[0] == 200
+    served.write({"sim.frozen": False, "fault.flow_sensor.open_wire": True})
+    served.advance(5000)
+    page = visit(served, "/#alarms")
+    assert served.tags()[FIRST] == UNACKNOWLEDGED
+    return page, page.get_by_role("button", name="Acknowledge Flow")
+
+
+def trip(server, page):
+    """Its alarm is more urgent, and so pushes the first one down the list."""
+    server.write({"protection.emergency_stop": True})
+    server.advance(1000)
+    expect(page.get_by_role("region", name="Alarm banner")).to_contain_text("Unit tripped")
+
+
+def test_a_click_counts_though_an_alarm_comes_while_the_button_is_down(served, alarmed):
+    page, acknowledge = alarmed
+    acknowledge.hover()
+    page.mouse.down()
+    trip(served, page)
+    with page.expect_response("**/api/tags"):
+        page.mouse.up()
+    served.advance(1)
+    assert served.tags()[FIRST] == ACKNOWLEDGED
+    expect(page.get_by_role("button", name="Acknowledge Protection: Unit tripped")).to_be_visible()
+
+
+def test_the_focus_stays_on_its_alarm_when_another_comes(served, alarmed):
+    page, acknowledge = alarmed
+    acknowledge.focus()
+    trip(served, page)
+    rows = page.get_by_role("region", name="Alarms", exact=True).get_by_role("row")
+    expect(rows.nth(1)).to_contain_text("Unit tripped")
+    expect(acknowledge).to_be_focused()
+
+
+def test_a_click_on_the_banner_counts_though_its_alarm_changes(served, alarmed):
+    page, _ = alarmed
+    page.get_by_role("link", name="I/O", exact=True).click()
+    page.locator(".first-alarm .priority").hover(force=True)
+    page.mouse.down()
+    trip(served, page)
+    page.mouse.up()
+    expect(page.get_by_role("region", name="Alarm journal")).to_be_visible()
