@@ -4,7 +4,6 @@ import pytest
 
 from emulator.components import kinds
 from emulator.components.control.controller import Controller
-from emulator.plantfile.catalogue import shipped
 from emulator.scenarios.cases import cases_of, scenario_files
 from emulator.scenarios.dead import AT_ZERO, HOLDING, run_dead, ways_to_pass_dead
 from emulator.scenarios.outcome import Status
@@ -13,7 +12,7 @@ from emulator.scenarios.scenario import Scenario
 from emulator.scenarios.trial import run_case
 from tests.scenarios.bench import written
 from tests.scenarios.bundled import SCENARIOS, always, case_of, failures, outside, plant_at
-from tests.scenarios.twin import Twin
+from tests.scenarios.twin import unlit
 
 START = "burner_management.start"
 KINDS = [name for name, kind in kinds().items() if issubclass(kind, Controller)]
@@ -34,9 +33,6 @@ def candidates(kind):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.thorough
 def test_some_scenario_passes_with_a_sound_controller_of_each_kind_and_not_with_a_dead_one(kind):
-    plants = map(plant_at, shipped("plant_configs").glob("*.toml"))
-    if not any(each.kind == kind for plant in plants for each in plant.components.values()):
-        pytest.skip("no bundled plant has one")
     tried = {}
     for name, controller in candidates(kind):
         if run_dead(case_of(name), [controller], HOLDING).status is not Status.FAILED:
@@ -83,12 +79,6 @@ OWN = [
 @pytest.mark.thorough
 def test_the_logic_that_a_plc_owns_is_not_passed_by_a_dead_one(name, controller):
     assert ways_to_pass_dead(case_of(name), [controller], []) == []
-
-
-def unlit(model, name, steps):
-    """A burner PLC that starts with everything shut, and takes over no flame."""
-    model.components[name].step = 0
-    return Twin(model, name, steps, tracks=False)
 
 
 @pytest.mark.thorough

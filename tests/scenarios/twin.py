@@ -81,6 +81,12 @@ class Twin:
         return {tag: self.model[tag]}
 
 
+def unlit(model, name, steps):
+    """A burner or grate PLC that starts with everything shut, and takes over no flame."""
+    model.components[name].step = 0
+    return Twin(model, name, steps, tracks=False)
+
+
 def run_outside(case, name, scan, spoil=None, make=Twin):
     """`scan` is in seconds. `spoil` may change the outputs, given them and the plant."""
     plant, model = (Scenario(case.document).load_plant(case) for _ in range(2))

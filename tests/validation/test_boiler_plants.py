@@ -17,7 +17,9 @@ def warnings(plant):
 
 
 @pytest.mark.parametrize("start", [None, "cold"])
-@pytest.mark.parametrize("name", ["water_wall", "boiler", "utility_drum", "shell_boiler"])
+@pytest.mark.parametrize(
+    "name", ["water_wall", "boiler", "utility_drum", "shell_boiler", "grate_boiler"]
+)
 def test_left_alone_a_plant_holds_still(name, start):
     plant = emulator.load(name, start=start)
     assert drift(plant, 200)[0] < 1e-6

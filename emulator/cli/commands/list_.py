@@ -27,9 +27,9 @@ _SUBJECTS = (
     _Subject("Pumped storage and pumping", "pumped_storage pumping_main", "pumping condenser"),
     _Subject("Classical water machines", "mill hydraulic_ram", ""),
     _Subject(
-        "Drum boilers, their controls and their burners",
-        "boiler shell_boiler utility_drum water_wall",
-        "boilers loops burner",
+        "Drum boilers, their controls and their fires",
+        "boiler shell_boiler grate_boiler utility_drum water_wall",
+        "boilers loops burner grate",
     ),
     _Subject(
         "Boiler houses and steam power",

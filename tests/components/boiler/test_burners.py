@@ -175,7 +175,8 @@ def test_a_trip_stops_a_grates_stoker_and_air_and_the_bed_is_revived_without_a_p
     plant.force("low_water_switch.closed", False)
     plant.advance(60)
     assert plant["guard.first_out"] == Cause.LOW_WATER and plant["grate.flow"] == 0
-    assert not plant["forced_fan.running"] and 0 < plant["furnace.heat_input"] < 0.25 * fire
+    assert not plant["forced_fan.running"] and 0 < plant["furnace.heat_input"] < 0.1 * fire
+    assert plant["forced_fan.damper_position"] == pytest.approx(10)
     plant.force("low_water_switch.closed", None)
     plant.advance(1)
     plant.write({"guard.reset": True, "guard.start": True})

@@ -71,13 +71,19 @@ def test_check_warns_of_a_rejection_that_breaks_it(tmp_path):
     assert (result.stdout + result.stderr).count("passes its limit of 3750 rpm") == 1
 
 
-@pytest.mark.thorough
-def test_a_condensing_unit_on_a_once_through_boiler_starts_at_standstill():
-    boiler, unit = tables_of("once_through"), tables_of(EXAMPLE)
+def unit_for_a_boiler():
+    """The example without its supply, and without the name that a boiler's level sensor has."""
+    unit = tables_of(EXAMPLE)
     for name in "boundary.supply", "steam_valve.supply_valve", "header.steam_header":
         del unit[name]
     unit["transmitter.hotwell_sensor"] = unit.pop("transmitter.level_sensor")
     unit["pi_control.hotwell_control"]["sensor"] = "hotwell_sensor"
+    return unit
+
+
+@pytest.mark.thorough
+def test_a_condensing_unit_on_a_once_through_boiler_starts_at_standstill():
+    boiler, unit = tables_of("once_through"), unit_for_a_boiler()
     del boiler["steam_valve.steam_valve"], boiler["boundary.steam_main"]
     boiler["boundary.flash_tank"] = boiler.pop("boundary.condenser")
     boiler["water_valve.drain_valve"]["to"] = "flash_tank"
@@ -103,11 +109,7 @@ def test_a_bypass_that_rests_shut_does_not_hold_the_spray_shut_with_it():
     }
     boiler = dict(sorted(boiler.items(), key=lambda item: text.find(f"[{item[0]}]")))
     del boiler["steam_valve.steam_valve"]
-    unit = tables_of(EXAMPLE)
-    for name in "boundary.supply", "steam_valve.supply_valve", "header.steam_header":
-        del unit[name]
-    unit["transmitter.hotwell_sensor"] = unit.pop("transmitter.level_sensor")
-    unit["pi_control.hotwell_control"]["sensor"] = "hotwell_sensor"
+    unit = unit_for_a_boiler()
     unit["transmitter.inlet_sensor"] = {"measures": "steam_header.pressure"}
     del unit["transmitter.pressure_sensor"]
     unit["bypass_control.bypass_control"] |= {"sensor": "inlet_sensor", "setpoint": "63.5 barg"}

@@ -17,6 +17,8 @@ from emulator.physics.elementary import clamp, towards
 from emulator.physics.water import ATMOSPHERE
 
 _AIR_GAIN, _AIR_TIME = 0.3, 1.5  # strokes per rated air, s
+# A bed smoulders behind this opening. With the damper shut it would fill the furnace with CO.
+_BANKING_DAMPER = 0.1
 _MOST_TRIM = 0.15
 _TRIM_RATE = 0.08  # per second and share of O₂
 # On an air curve the trim waits this long after light-off, while its analyser still shows air.
@@ -81,6 +83,7 @@ class CombustionControl(Loop, Actuated, kind="combustion_control"):
     air = Ref(Positioner)
     tip = Ref(Relay)
     fuels = Part(Fuels)
+    bed = Part(layout.Bed)
     ramp = Part(WarmingRamp)
     fan_speed = Part(layout.Schedule)
     returned_gas = Part(layout.Schedule)
@@ -158,6 +161,8 @@ class CombustionControl(Loop, Actuated, kind="combustion_control"):
     def settle(self) -> None:
         first = self.fuels.first
         self.output = self.manual_output = first.rate = first.rate_of(first.stem.position)
+        if self.stokes and not self.release.command:
+            self.output = self.manual_output = self.fuels.least()
         own = self.release.command and not self.remote
         self.working_setpoint = self.setpoint if own else self.pressure_sensor.value
         self.ramp.rest(self.fuels.least())
@@ -284,8 +289,11 @@ class CombustionControl(Loop, Actuated, kind="combustion_control"):
     def blow(self, rate: float, dt: float) -> None:
         lack, released = self.air_lack(rate), self.release.command
         wanted = lack + self.air_sensor.value / self.rated_air
-        if self.rest.command and not (released or self.purge.command):
+        is_idle = not (released or self.purge.command)
+        if is_idle and self.rest.command:
             self.air.command = self.air_reset.value = wanted = 0.0
+        elif is_idle and self.bed.burns_without_fan():
+            self.air.command = self.air_reset.value = _BANKING_DAMPER
         # With the fan stopped there is nothing to control, and the damper stays as it is.
         elif self.air_sensor.value > 1e-3 * self.rated_air or released:
             self.air.command = clamp(self.air_reset.value + _AIR_GAIN * lack, 0.0, 1.0)

@@ -12,6 +12,7 @@ from emulator.components.boiler.fire.grate import Grate
 from emulator.components.boiler.water.drum import Drum, SteamTank
 from emulator.components.parts.actuator import Actuated, Positioner
 from emulator.components.parts.curve import Curve
+from emulator.components.parts.motor import Motor
 from emulator.engine.block import Block, Flag, Part, Real, Ref
 from emulator.engine.component import Component
 from emulator.engine.errors import Unbuildable
@@ -46,6 +47,18 @@ class Schedule(Block):
     def compare(self, load: float) -> None:
         if self.is_used:
             self.error = self.stem.position - self.curve.at(load)
+
+
+class Bed(Block):
+    """A grate and its forced fan."""
+
+    grate = Ref(Grate)
+    fan = Ref(Motor)
+    is_used = Flag()
+
+    def burns_without_fan(self) -> bool:
+        """Then an open damper would let the stack or the induced fan draw air through the fire."""
+        return self.is_used and self.grate.flame and not self.fan.running
 
 
 def furnace_of(control: "CombustionControl") -> Furnace:
@@ -108,6 +121,11 @@ def _connect_line(control: "CombustionControl", line: FuelLine, key: str, first:
 def connect_air(control: "CombustionControl") -> None:
     spec, plant = control.spec, control.plant
     control.air, control.rated_air = control.drive("air"), furnace_of(control).rated_air
+    grate = plant.find(spec.fuel, Actuated)
+    parts = (plant.find(name, Component) for name in furnace_of(control).spec.air_path)
+    forced = next((part for part in parts if isinstance(part, Fan)), None)
+    if isinstance(grate, Grate) and forced:
+        control.bed.grate, control.bed.fan, control.bed.is_used = grate, forced.motor, True
     if spec.speed_curve:
         fan = plant.find(spec.air, Actuated)
         if not isinstance(fan, Fan) or not fan.has_drive or fan.spec.modulates != "damper":

@@ -32,6 +32,10 @@ class GrateManagement(Safeguard, kind="grate_management"):
 
     def settle(self) -> None:
         self.missing = self.first_missing()
+        if self.step == Step.OFF:
+            for grate in self.grates:
+                grate.trip.demand()
+                grate.tripped = grate.trip.shown = True
 
     def first_missing(self) -> int:
         # The trip itself holds the air off.

@@ -38,7 +38,7 @@ class Grate(Fire, Actuated, kind="grate"):
     spec: GrateSpec
     stem = Device(Positioner, "the stoker", "")
     trip = Solenoid("Stop the stoker, whatever its command")
-    ignite = Button("Light the bed")
+    ignite = Button("Light the bed, once there is fuel on it")
     flow = Output("Fuel that the stoker feeds", MASS_FLOW, _flows)
     burning_rate = Output("Fuel that leaves the bed", MASS_FLOW, _flows)
     bed = Output("Fuel on the grate", KILOGRAM, _beds)
@@ -59,7 +59,7 @@ class Grate(Fire, Actuated, kind="grate"):
     @kernel(Phase.ACTUATE)
     def kindle(self, dt: float) -> None:
         self.tripped = self.trip.is_active()
-        lit = self.ignite.was_pressed() or self.flame or self.firing.neighbour_ignites
+        lit = self.ignite.is_active() or self.flame or self.firing.neighbour_ignites
         self.flame = lit and self.bed > _EMBERS * self.spec.rated_flow * self.spec.bed_time
         self.firing.burning = self.firing.ignites = self.flame
 
