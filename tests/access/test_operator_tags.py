@@ -48,6 +48,14 @@ def test_no_bundled_plant_shows_a_true_value_and_each_shows_its_instruments(name
     assert [tag for tag in worked if tag.endswith(".external") or tag.startswith("sim.")] == []
 
 
+def test_the_operator_sees_that_a_bed_burns_on_after_a_trip():
+    plant = build("grate_boiler")
+    plant["grate_management.emergency_stop"] = True
+    plant.advance(5)
+    assert "grate.flame_seen" in operator_tags(plant._model)[0]
+    assert (plant["grate.flow"], plant["grate.flame_seen"]) == (0, True)
+
+
 def test_a_signal_is_shown_only_if_it_is_made_of_what_is_shown():
     shown, worked = desk("pelton", SIGNALS)
     names = [name.partition(".")[2] for name in SIGNALS]

@@ -44,6 +44,7 @@ class Grate(Fire, Actuated, kind="grate"):
     bed = Output("Fuel on the grate", KILOGRAM, _beds)
     flame = Status("The bed is alight")
     tripped = Status("The stoker is held stopped")
+    flame_seen = Status("Its fire is seen through the sight glass").since(2)
     delivery = Part(Delivery)
 
     def build(self) -> None:
@@ -52,6 +53,7 @@ class Grate(Fire, Actuated, kind="grate"):
         self.source, self.delivery.opened, self.delivery.asked = self.name, 1.0, 1.0
         self.build_stem(spec)
         self.flame = self.firing.burning = self.firing.ignites = not spec.cold
+        self.flame_seen = self.flame
         self.bed = 0.0 if spec.cold else spec.rated_flow * spec.bed_time
         self.vary(self, bed=0.1 * self.bed)
         self.vary(self.firing, air_share=1.0)
@@ -61,7 +63,7 @@ class Grate(Fire, Actuated, kind="grate"):
         self.tripped = self.trip.is_active()
         lit = self.ignite.is_active() or self.flame or self.firing.neighbour_ignites
         self.flame = lit and self.bed > _EMBERS * self.spec.rated_flow * self.spec.bed_time
-        self.firing.burning = self.firing.ignites = self.flame
+        self.flame_seen = self.firing.burning = self.firing.ignites = self.flame
 
     @kernel(Phase.THROTTLE)
     def stoke(self, dt: float) -> None:
