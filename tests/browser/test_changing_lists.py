@@ -3,6 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.clicking import panel
 from tests.servers import RunningPlant, only
 
 pytestmark = pytest.mark.thorough
@@ -32,7 +33,7 @@ def trip(server, page):
     """Its alarm is more urgent, and so pushes the first one down the list."""
     server.write({"protection.emergency_stop": True})
     server.advance(1000)
-    expect(page.get_by_role("region", name="Alarm banner")).to_contain_text("Unit tripped")
+    expect(panel(page, "Alarm banner")).to_contain_text("Unit tripped")
 
 
 def test_a_click_counts_though_an_alarm_comes_while_the_button_is_down(served, alarmed):
@@ -51,7 +52,7 @@ def test_the_focus_stays_on_its_alarm_when_another_comes(served, alarmed):
     page, acknowledge = alarmed
     acknowledge.focus()
     trip(served, page)
-    rows = page.get_by_role("region", name="Alarms", exact=True).get_by_role("row")
+    rows = panel(page, "Alarms").get_by_role("row")
     expect(rows.nth(1)).to_contain_text("Unit tripped")
     expect(acknowledge).to_be_focused()
 
@@ -63,4 +64,4 @@ def test_a_click_on_the_banner_counts_though_its_alarm_changes(served, alarmed):
     page.mouse.down()
     trip(served, page)
     page.mouse.up()
-    expect(page.get_by_role("region", name="Alarm journal")).to_be_visible()
+    expect(panel(page, "Alarm journal")).to_be_visible()

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.accessibility import serious_faults
-from tests.browser.test_operating import click, confirm, panel, plate, press
+from tests.browser.clicking import click, confirm, panel, plate, press
 from tests.servers import RunningPlant, only, user, wait_until
 from tests.support import ROOT
 

@@ -80,6 +80,7 @@ def test_each_line_of_the_boiler_is_in_its_file_and_meets_the_right_nozzle(boile
     assert {pair: drawn[pair]["medium"] for pair in media} == media
 
 
+@pytest.mark.thorough
 def test_lines_that_cross_have_a_gap_and_only_those_of_one_nozzle_run_together(boiler, visit):
     page = visit(boiler, "/#overview/boiler")
 
@@ -105,6 +106,7 @@ def test_lines_that_cross_have_a_gap_and_only_those_of_one_nozzle_run_together(b
     assert crossings == {(round(x), round(y)) for x, y in gaps} != set()
 
 
+@pytest.mark.thorough
 def test_the_operator_sees_instruments_and_states_and_the_model_view_true_values(boiler, visit):
     page = visit(boiler, "/#overview/boiler")
     assert item(page, "drum").locator("text").all_text_contents() == ["Drum"]
@@ -135,6 +137,7 @@ def test_the_operator_sees_instruments_and_states_and_the_model_view_true_values
     boiler.advance(2)
 
 
+@pytest.mark.thorough
 def test_keys_open_pages_and_faceplates_and_the_drawing_stays_put(boiler, visit):
     page = visit(boiler, size=(1024, 768))
     page.get_by_role("link", name="Feed water").first.press("Enter")
@@ -179,6 +182,7 @@ def test_included_units_each_have_their_pages(tmp_path, visit):
         assert {name[:2] for name in names if name != "upper"} == {"u3"}
 
 
+@pytest.mark.thorough
 def test_a_profile_has_a_scale_only_where_a_height_is_known(tmp_path, visit):
     (file := tmp_path / "two_ponds.toml").write_text(
         'plant = { format = 1 }\nreservoir = { up.level = "30 m", down.level = "5 m" }\n'

@@ -6,37 +6,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.clicking import click, confirm, panel, plate, press
 from tests.servers import RunningPlant, free_port, only, user
-
-
-def click(scope, name, role="button"):
-    scope.get_by_role(role, name=name, exact=True).first.click()
-
-
-def confirm(page, scope, name, role="button"):
-    click(scope, name, role)
-    with page.expect_response(lambda response: response.request.method == "POST"):
-        click(page.get_by_role("dialog"), "Confirm")
-
-
-def press(page, scope, name, role="button"):
-    with page.expect_response(lambda response: response.request.method == "POST"):
-        click(scope, name, role)
-
-
-def panel(page, name):
-    return page.get_by_role("region", name=name, exact=True)
-
-
-def plate(page, name):
-    """The faceplate of a controller, or of a piece of equipment."""
-    page.evaluate("location.hash = 'controls/controllers'")
-    expect(page.locator(".columns")).to_be_visible()
-    if panel(page, name).count():
-        return panel(page, name)
-    click(page, "Equipment", "link")
-    click(page, name)
-    return page.locator("aside")
 
 
 @pytest.fixture(scope="module")
@@ -66,6 +37,7 @@ def test_a_trainee_starts_and_synchronises_a_unit_and_is_debriefed(pelton, visit
     expect(panel(page, "What happened")).to_contain_text("you pressed Start on Sequencer")
 
 
+@pytest.mark.thorough
 def test_a_fault_is_hidden_from_the_trainee_whose_alarm_is_acknowledged_and_then_backtracked(
     pelton, visit
 ):
@@ -128,6 +100,7 @@ def test_by_keyboard_a_refused_value_shows_its_reason_and_a_set_point_is_entered
     assert pelton.tags()["governor.power_setpoint"] == 2.5
 
 
+@pytest.mark.thorough
 def test_a_trend_is_zoomed_and_exported_with_its_peak(pelton, visit):
     pelton.write({"generator.open_breaker": True})
     pelton.advance(40_000)

@@ -5,21 +5,12 @@ import csv
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.clicking import confirm, panel
 from tests.servers import RunningPlant, only, plantemu, user
 
 pytestmark = pytest.mark.thorough
 
 TRAINEE, INSTRUCTOR = user("trainee"), user("instructor")
-
-
-def panel(page, name):
-    return page.get_by_role("region", name=name, exact=True)
-
-
-def confirm(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-    with page.expect_response(lambda response: response.request.method == "POST"):
-        page.get_by_role("dialog", name="Confirm").get_by_role("button", name="Confirm").click()
 
 
 @pytest.fixture
@@ -41,7 +32,7 @@ def test_a_trainee_is_briefed_and_debriefed_and_the_instructor_keeps_the_result(
     page.on("websocket", lambda socket: socket.on("framereceived", heard.append))
     page.reload()
     page.wait_for_selector("main > *")
-    confirm(desk, "Begin Load rejection")
+    confirm(desk, desk, "Begin Load rejection")
     expect(page.locator("main ol li")).to_have_count(3)
     page.get_by_role("link", name="Alarms", exact=True).click()
     expect(panel(page, "Briefing")).to_contain_text("Isolate the unit")
@@ -53,7 +44,7 @@ def test_a_trainee_is_briefed_and_debriefed_and_the_instructor_keeps_the_result(
     assert not [text for text in heard if "missed" in text or "burnt" in text]
 
     page.get_by_role("link", name="Exercise").click()
-    confirm(page, "Finish the exercise")
+    confirm(page, page, "Finish the exercise")
     expect(page.locator(".score")).to_have_text("Score 0 %: not passed")
     expect(panel(page, "What happened")).to_contain_text("At 0:00:30, you set the brake command")
     expect(panel(page, "What a good run did")).to_contain_text("Inlet valve to 0 %")
@@ -63,11 +54,11 @@ def test_a_trainee_is_briefed_and_debriefed_and_the_instructor_keeps_the_result(
     assert not [text for text in heard if "generator.speed" in text or "deflector_stuck" in text]
 
     desk.get_by_label("Trainee", exact=True).fill("=<b>x</b>")
-    confirm(desk, "Begin Follow the dispatcher")
+    confirm(desk, desk, "Begin Follow the dispatcher")
     advance_to(2)
     # The page asks before a replay only once it has heard that an exercise is running.
     expect(panel(desk, "Exercises")).to_contain_text("Follow the dispatcher, by =<b>x</b>")
-    confirm(desk, "Replay Load rejection by the_trainee")
+    confirm(desk, desk, "Replay Load rejection by the_trainee")
     expect(panel(desk, "Recorded runs")).to_contain_text("bit for bit")
     expect(panel(desk, "Results").get_by_role("row")).to_contain_text(["=<b>x</b>", "the_trainee"])
     with desk.expect_download() as download:

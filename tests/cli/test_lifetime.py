@@ -62,6 +62,7 @@ def test_ctrl_c_while_the_first_start_shows_its_progress_ends_it_quietly(tmp_pat
     assert process.returncode == 0
 
 
+@pytest.mark.thorough
 def test_when_the_link_process_is_killed_the_stepping_process_ends():
     with RunningPlant("pelton", *only()) as server:
         started = children(server)
@@ -69,6 +70,7 @@ def test_when_the_link_process_is_killed_the_stepping_process_ends():
         assert wait_until(lambda: all(map(has_ended, started)))
 
 
+@pytest.mark.thorough
 def test_when_the_stepping_process_is_killed_the_link_process_ends():
     with RunningPlant("pelton", *only()) as server:
         stepper(server).kill()

@@ -15,6 +15,7 @@ SHUT = {"at": "1 s", "set": {"outlet.command": 0}}
 NASTY = '=1+1 <img src=x onerror="alert(1)"> $\\frac{ & ]]> \x1b'
 
 
+@pytest.mark.thorough
 def test_results_are_written_with_a_users_text_as_text(tmp_path, browser):
     checks = [{"name": NASTY, "tag": "foot.head", "max": 400}, {"tag": "outlet.flow", "min": 0}]
     tables = {"sweep": {"plant.title": [NASTY[1:], "b"]}}

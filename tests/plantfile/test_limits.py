@@ -10,6 +10,7 @@ def test_too_many_components_are_refused():
     assert "20000 is the most" in problems("valve_closure", changes)
 
 
+@pytest.mark.thorough
 def test_too_many_reaches_in_all_are_refused_before_they_fill_the_memory():
     pipe = {"from": "upper", "to": "foot", "length": "900 km", "diameter": "1 m"}
     message = problems("valve_closure", {f"pipe.p{n}": pipe for n in range(500)})

@@ -34,6 +34,7 @@ def fitted(document, log, driven, measured, key, bounds="", **more):
     return fit.levers[0].command, result.values[0]
 
 
+@pytest.mark.thorough
 def test_a_flow_is_followed_by_its_valve(tmp_path):
     document, tags = Document(CASES / "rig.toml"), ["outlet.flow", "foot.pressure"]
     truth = document.changed({("pipe", "main", "friction_factor"): 0.03})

@@ -204,6 +204,7 @@ def test_a_unit_starts_onto_a_dead_island():
     assert (plant["generator.power"], plant["grid.frequency"]) == pytest.approx((0.3, 50), rel=1e-3)
 
 
+@pytest.mark.thorough
 def test_level_control_makes_the_turbine_take_what_the_river_brings():
     plant = build("kaplan", {"plant": {"step": "5 ms"}})
     with pytest.raises(emulator.WriteRefused, match=r"level_control\.external"):
