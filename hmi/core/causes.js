@@ -76,7 +76,8 @@ export function causeTags(alarm) {
  * @param {number} [cause] That of a past moment, from the journal.
  */
 export function alarmComponent(alarm, cause) {
-  if (alarm.name !== "model") return labelOf(alarm.component ?? alarm.name);
+  // A switch that is named for its healthy state would contradict its own alarm.
+  if (alarm.name !== "model") return labelOf(alarm.component ?? alarm.name).replace(/ ok$/, "");
   const names = new Set(warnings(cause).map((each) => labelOf(each.component)));
   return [...names].join(", ") || "Any";
 }

@@ -74,6 +74,17 @@ export function button(text, onclick, attributes = {}) {
 }
 
 /**
+ * A button in a list that changes. The second click of a double click is dropped, since it would
+ * fall on whatever has taken the button's place.
+ * @param {Child} text
+ * @param {() => unknown} act
+ * @param {Attributes} attributes
+ */
+export function rowButton(text, act, attributes = {}) {
+  return button(text, (click) => click.detail <= 1 && act(), attributes);
+}
+
+/**
  * @param {string} title
  * @param {Children} children
  */

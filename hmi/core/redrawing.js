@@ -1,8 +1,9 @@
 // Drawing again what has changed, without taking a click or the focus from whoever is at work.
 
-import { html } from "./elements.js";
+import { html, set } from "./elements.js";
 
 const LOOK_AGAIN_AFTER = 100; // ms
+const STILL_FOR = 5000; // ms after the pointer has last moved
 
 /** @type {WeakMap<Element, number>} */
 const timers = new WeakMap();
@@ -23,19 +24,25 @@ export function redraw(element, draw) {
 }
 
 /**
- * Makes `rows` the children of `body`. Those that stay in their order are not touched.
+ * Makes `rows` the children of `body`. Those that stay in their order are not touched. If the focus
+ * goes with its row, the row in that place gets it, and no button that a second Enter would press.
  * @param {Element} body
- * @param {Element[]} rows
+ * @param {HTMLElement[]} rows
  */
 function arrange(body, rows) {
   const wanted = new Set(rows);
-  for (const child of [...body.children]) {
-    if (!wanted.has(child)) child.remove();
+  const before = /** @type {HTMLElement[]} */ ([...body.children]);
+  const focused = before.findIndex((row) => row.contains(document.activeElement));
+  for (const row of before) {
+    if (!wanted.has(row)) row.remove();
   }
   let next = body.firstElementChild;
   for (const row of rows) {
     if (row === next) next = row.nextElementSibling;
     else body.insertBefore(row, next);
+  }
+  if (focused >= 0 && !body.contains(document.activeElement)) {
+    set(rows[Math.min(focused, rows.length - 1)], { tabindex: -1 }).focus({ preventScroll: true });
   }
 }
 
@@ -47,12 +54,13 @@ const sources = new WeakMap();
  * @template T
  * @param {Element} body
  * @param {T[]} entries Each holds all that its row shows and does not itself watch.
- * @param {(entry: T) => Element | null} makeRow
+ * @param {(entry: T) => HTMLElement | null} makeRow
  * @param {string} whenEmpty
  */
 export function refill(body, entries, makeRow, whenEmpty) {
   redraw(body, () => {
-    const present = new Map([...body.children].map((row) => [sources.get(row), row]));
+    const before = /** @type {HTMLElement[]} */ ([...body.children]);
+    const present = new Map(before.map((row) => [sources.get(row), row]));
     const rows = entries.flatMap((entry) => {
       const source = JSON.stringify(entry);
       const row = present.get(source) ?? makeRow(entry);
@@ -63,4 +71,31 @@ export function refill(body, entries, makeRow, whenEmpty) {
     const nothing = html("tr", {}, html("td", { colspan: 9, class: "quiet" }, whenEmpty));
     arrange(body, rows.length ? rows : [nothing]);
   });
+}
+
+/**
+ * Keeps a list still under a pointer that aims at it: nothing leaves, and what is new comes last.
+ * @template T
+ * @param {Element} body
+ * @param {() => unknown} show Is called when the list may be sorted again.
+ * @returns {(due: T[]) => T[]} Gives the items to list.
+ */
+export function stillUnderPointer(body, show) {
+  /** @type {T[]} */
+  let listed = [];
+  let stillUntil = 0;
+  let timer = 0;
+  body.addEventListener("pointermove", () => {
+    stillUntil = Date.now() + STILL_FOR;
+    clearTimeout(timer);
+    timer = setTimeout(show, STILL_FOR + LOOK_AGAIN_AFTER);
+  });
+  body.addEventListener("pointerleave", () => {
+    stillUntil = 0;
+    show();
+  });
+  return (due) => {
+    listed = Date.now() < stillUntil ? [...new Set([...listed, ...due])] : due;
+    return listed;
+  };
 }

@@ -13,11 +13,11 @@ import {
   stateTag,
 } from "../core/alarms.js";
 import { alarmComponent, alarmDetail, alarmText } from "../core/causes.js";
-import { button, html, panel, row, table } from "../core/elements.js";
+import { button, html, panel, row, rowButton, table } from "../core/elements.js";
 import { messages } from "../core/feedback.js";
 import { watch } from "../core/live.js";
 import { components, may, plant, shownTag } from "../core/plant.js";
-import { refill } from "../core/redrawing.js";
+import { refill, stillUnderPointer } from "../core/redrawing.js";
 import { get, poll } from "../core/server.js";
 import { moment, reading, wallClock } from "../core/words.js";
 import { send } from "../faceplates/orders.js";
@@ -79,7 +79,7 @@ function orders(alarm, refusal) {
     const name = `${text} ${alarmComponent(alarm)}: ${alarm.text}`;
     const attributes = { "aria-label": name, disabled: !may("trainee") };
     const batch = { [`alarm.${alarm.name}.${signal}`]: value };
-    return button(text, () => send(batch, refusal), attributes);
+    return rowButton(text, () => send(batch, refusal), attributes);
   }
   const state = stateOf(alarm);
   return html(
@@ -117,13 +117,17 @@ export function alarms(part) {
   const chosen = Object.hasOwn(LISTS, part) ? part : "standing";
   const list = LISTS[chosen];
   const refusal = messages();
-  const body = watch(html("tbody"), ALARM_TAGS, (element) => {
-    const entries = list.alarms().map((alarm) => ({
+  const body = html("tbody");
+  /** @type {(due: Alarm[]) => Alarm[]} */
+  const steadied = stillUnderPointer(body, show);
+  function show() {
+    const entries = steadied(list.alarms()).map((alarm) => ({
       alarm,
       shows: [stateOf(alarm), alarmComponent(alarm), alarmText(alarm)],
     }));
-    refill(element, entries, ({ alarm }) => listRow(alarm, refusal), list.none);
-  });
+    refill(body, entries, ({ alarm }) => listRow(alarm, refusal), list.none);
+  }
+  watch(body, ALARM_TAGS, show);
   const titles = Object.fromEntries(Object.entries(LISTS).map(([key, { title }]) => [key, title]));
   const headings = ["Priority", "Component", "Alarm", "Value", "State", ""];
   return html(

@@ -1,6 +1,6 @@
 // The instructor's panels give orders, and each shows why one of its own was refused.
 
-import { button } from "../core/elements.js";
+import { rowButton } from "../core/elements.js";
 import { confirmed, messages } from "../core/feedback.js";
 import { live } from "../core/live.js";
 import { post } from "../core/server.js";
@@ -34,7 +34,7 @@ export function ifCutsShort() {
  * @param {() => unknown} click
  */
 export function listButton(text, subject, click) {
-  return button(text, click, { "aria-label": `${text} ${subject}` });
+  return rowButton(text, click, { "aria-label": `${text} ${subject}` });
 }
 
 /**

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.clicking import panel
+from tests.browser.clicking import panel, press
 from tests.servers import RunningPlant, only
 
 pytestmark = pytest.mark.thorough
@@ -65,3 +65,42 @@ def test_a_click_on_the_banner_counts_though_its_alarm_changes(served, alarmed):
     trip(served, page)
     page.mouse.up()
     expect(panel(page, "Alarm journal")).to_be_visible()
+
+
+def test_the_list_holds_still_under_the_pointer_and_is_sorted_once_that_has_left(served, alarmed):
+    page, acknowledge = alarmed
+    # However slow this machine is, the pointer has then only just moved.
+    page.clock.set_fixed_time(0.001)
+    acknowledge.hover()
+    trip(served, page)
+    rows = panel(page, "Alarms").get_by_role("row")
+    expect(rows).to_contain_text(["Flow", "Unit tripped"])
+    page.mouse.move(0, 0)
+    expect(rows).to_contain_text(["Unit tripped", "Flow"])
+
+
+def test_an_alarm_is_not_named_after_the_healthy_state_of_its_switch(visit):
+    with RunningPlant("francis_station", "--lockstep", *only("http")) as server:
+        rows = panel(visit(server, "/#alarms/all"), "Alarms")
+        expect(rows.get_by_role("button", name="Cooling flow", exact=True).first).to_be_visible()
+        expect(rows).not_to_contain_text("flow ok")
+
+
+def test_a_double_click_gives_one_order(served, alarmed):
+    page, _ = alarmed
+    orders = []
+    page.on("request", lambda request: request.method == "POST" and orders.append(request))
+    page.get_by_role("button", name="Shelve Flow").dblclick()
+    press(page, page, "Silence")
+    assert [[*order.post_data_json] for order in orders] == [
+        ["alarm.flow_sensor.failed.shelved"],
+        ["alarm.silence"],
+    ]
+
+
+def test_after_enter_the_focus_is_on_the_row_and_on_no_other_button(served, alarmed):
+    page, acknowledge = alarmed
+    with page.expect_response("**/api/tags"):
+        acknowledge.press("Enter")
+    served.advance(1)
+    expect(panel(page, "Alarms").get_by_role("row", name="Acknowledged")).to_be_focused()
