@@ -10,7 +10,9 @@ from governor_law import INPUTS, SCAN, Governor
 
 
 async def govern(url: str, reject_at: float | None, lockstep: bool) -> None:
-    async with Client(url) as client:
+    client = Client(url)
+    client.session_timeout = 60_000  # ms
+    async with client:
 
         def nodes(names: list[str]) -> list[Node]:
             return [client.get_node(f"ns=2;s={name}") for name in names]
