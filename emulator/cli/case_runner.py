@@ -153,7 +153,8 @@ def _conclude(cases: list[Case], done: dict[int, Outcome], files: Files) -> None
         done.get(number) or describe(case).add_error("Run", "it was interrupted")
         for number, case in enumerate(cases)
     ]
-    for sweep in (each for each in by_scenario(outcomes) if len(each) > 1 and each[0].varied):
+    finished = [done[number] for number in sorted(done)]
+    for sweep in (each for each in by_scenario(finished) if len(each) > 1 and each[0].varied):
         print(_plain(f"\n{sweep[0].title}: the worst of {len(sweep)} cases"))
         for worst in worst_cases(sweep):
             outcome, verdict, _ = worst

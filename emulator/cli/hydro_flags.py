@@ -73,6 +73,7 @@ class HydroFlags(NameplateFlags):
             closing_time=values.get("closing_time"),
             condenser=self.condenser,
             voltage=values.get("voltage"),
+            is_apparent=str(self.power).rstrip().endswith("VA"),
         )
         text = design_hydro(plate)
         return with_auxiliaries(text, plate.power, plate.head) if self.auxiliaries else text

@@ -67,7 +67,11 @@ class _Receiver:
 
     def _take(self, data: bytes) -> None:
         if len(data) != self._frame.size or not data.startswith(_OUTPUTS_MARK):
-            detail = f"it has {len(data)} bytes, where {self._frame.size} from PEMO on are expected"
+            detail = f"it has {len(data)} bytes, and the map makes a frame of {self._frame.size}"
+            if not data.startswith(_OUTPUTS_MARK):
+                detail = (
+                    f"it begins with the bytes {data[:4].hex(' ') or 'none'}, and not with PEMO"
+                )
             return self._refuse(int.from_bytes(data[4:8], "little"), Reason.WRONG_TYPE, detail)
         _, sequence, *values = self._frame.unpack(data)
         now, ahead = time.monotonic(), (sequence - self._newest) % _WRAP

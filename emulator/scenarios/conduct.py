@@ -35,6 +35,13 @@ def beyond_trainees(plant: Model, wanted: Sequence[str]) -> list[str]:
     return [f"the solution writes {barred}, which the role trainee may not"] if barred else []
 
 
+def hidden_plots(plant: Model, plotted: Sequence[str]) -> list[str]:
+    """A warning if a trainee's debrief would have none of the plots that the exercise asks for."""
+    if not plotted or operator_tags(plant).shown.intersection(plotted):
+        return []
+    return [f"a trainee's debrief has no plot, since no transmitter measures {', '.join(plotted)}"]
+
+
 class DamageWatch:
     """Give `take` the values of `slots` at every step."""
 

@@ -29,7 +29,8 @@ class Always(Judge):
     def finding(self) -> Finding:
         if self.broken == math.inf:
             return Finding(Status.PASSED, "held throughout" if self.wanted else "never happened")
-        return Finding(Status.FAILED, f"{'not so' if self.wanted else 'so'} at {self.broken:g} s")
+        was = "not so" if self.wanted else "so"
+        return Finding(Status.FAILED, f"it was {was} at {self.broken:g} s")
 
 
 class Never(Always):
@@ -108,6 +109,6 @@ class Reaction(Judge):
             return Finding(Status.FAILED, f"it had not come by {self.end:g} s")
         if self.slowest < 0.0:
             raise Undecided(f"its trigger, {self.spec.trigger}, never came")
-        text = f"came after {self.slowest:.4g} s" if self.slowest else "it was so already"
+        text = f"came after {self.slowest:.4g} s" if self.slowest else "it was so from the outset"
         found = at_most(float(self.slowest), self.limit, "s", text)
         return found if self.limit < math.inf else found._replace(margin=None)

@@ -9,7 +9,7 @@ from emulator.engine.errors import PlantError, Problem, SimulationError
 from emulator.engine.model import Model
 from emulator.engine.program import NO_SLOTS, Progress, Slots
 from emulator.plantfile.loader import assemble
-from emulator.scenarios.conduct import beyond_trainees
+from emulator.scenarios.conduct import beyond_trainees, hidden_plots
 from emulator.scenarios.describing import changed_by_events, changed_values, describe, unusable
 from emulator.scenarios.event import Event
 from emulator.scenarios.judging import Builder, Judging, not_reached
@@ -180,6 +180,8 @@ class Trial:
         self._judging.conclude(outcome, is_whole=not (failure or self._before or is_cut_short))
         if self._solved and outcome.conduct:
             outcome.warnings += beyond_trainees(self._plant, outcome.conduct.wanted)
+            if self.scenario.header.record:
+                outcome.warnings += hidden_plots(self._plant, self._judging.plotted)
         if self._before and not failure:
             cause = self._preparing.unreached or "it was ended before that was over"
             if self.outside and self.outside.held:

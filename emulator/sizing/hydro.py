@@ -45,6 +45,8 @@ class Nameplate(NamedTuple):
     closing_time: float | None = None
     condenser: bool = False
     voltage: float | None = None
+    # Whether `power` was typed in volt-amperes.
+    is_apparent: bool = False
 
 
 class Conduit(NamedTuple):

@@ -28,6 +28,16 @@ _NO_THROUGH_WAY = Turbine, Pump, ReliefValve, Crest, Canal
 _ISLAND_LOADS = (1.0, 0.75, 0.5, 0.25)
 
 
+def _apparent_powers(plant: Model) -> list[tuple[str, str]]:
+    """Volt-amperes have the dimension of watts, so the units alone let them pass."""
+    return [
+        (table.rpartition(".")[2], f"{key} is an active power, and {typed} was taken as watts")
+        for table, keys in plant.source.values.items()
+        for key, (_, typed) in keys.items()
+        if key in ("rated_power", "power") and typed.endswith("VA'")
+    ]
+
+
 class Review:
     """`figures` and `warnings` are lines of text, each with the name of its component."""
 
@@ -49,6 +59,7 @@ class Review:
                 closing = part.stem.closing_law.fastest_stroke(plant.clock.step_size)
                 self._hammer(part, part.flow, part.branch.drive(), closing)
             self.warnings += [(part.name, text) for text in doubts(part)]
+        self.warnings += _apparent_powers(plant)
         for tag in (tag for tag in plant.tags.values() if is_notice(tag) and plant[tag.name]):
             self.warnings.append((tag.name, f"at the start: {tag.description}"))
 

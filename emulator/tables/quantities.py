@@ -84,7 +84,7 @@ def quantity(value: object, unit: Unit) -> float:
         raise ValueError(f"{quoted(value)} is not a number")
     if not isinstance(value, str):
         if unit is not units.NUMBER:
-            raise ValueError(f'{quoted(value)} needs a unit, such as "{_example(value, unit)}"')
+            raise _lacks_unit(value, value, unit)
         value = repr(value)
     # Superscripts are kept apart from the number, which "10³ m" would otherwise join.
     text = unicodedata.normalize("NFKC", re.sub("([⁻⁰¹²³⁴-⁹]+)", r"^\1", value))
@@ -93,11 +93,18 @@ def quantity(value: object, unit: Unit) -> float:
         raise ValueError(f'{quoted(value)} is not a number with a unit, like "{_example(1, unit)}"')
     number = float(_plain_digits(match["digits"], value) + (match["power"] or ""))
     if not match["unit"] and unit is not units.NUMBER:
-        raise ValueError(f'{quoted(value)} needs a unit, such as "{_example(number, unit)}"')
+        raise _lacks_unit(value, number, unit)
     result = _convert(number, match["unit"], unit, value) if match["unit"] else number
     if not math.isfinite(result):
         raise ValueError(f"{quoted(value)} is too large")
     return result
+
+
+def _lacks_unit(typed: object, number: float, unit: Unit) -> ValueError:
+    text = f'{quoted(typed)} needs a unit, such as "{_example(number, unit)}"'
+    if unit is units.PERCENT and 0 < number <= 1:
+        text += f'; if it is a share of 1, write "{100 * number:g} %"'
+    return ValueError(text)
 
 
 def _example(number: object, unit: Unit) -> str:

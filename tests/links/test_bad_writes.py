@@ -7,7 +7,7 @@ import pytest
 
 from tests import drivers
 from tests.plcs import ModbusPlc, OpcUaPlc
-from tests.servers import Mosquitto, RunningPlant, only, user, wait_until
+from tests.servers import Mosquitto, RunningPlant, only, udp_socket, user, wait_until
 
 INSTRUCTOR, CONTROLLER = user("instructor"), user("controller")
 WRITES = {
@@ -119,6 +119,20 @@ def test_it_is_refused_on_another_broker(brokered, link, case, error):
 def udp(secured, encrypted):
     outputs = {"governor.droop": "f", "governor.mode": "f"}
     return {each: drivers.Udp(each, each.peer, {}, outputs) for each in (secured, encrypted)}
+
+
+@pytest.mark.thorough
+def test_a_frame_with_another_mark_is_told_from_one_of_another_size(tmp_path):
+    (tmp_path / "io.csv").write_text("tag,type\nsim.step,DINT\ngovernor.droop,REAL\n")
+    with udp_socket() as peer:
+        udp = "--io-map", tmp_path / "io.csv", "--udp-peer", f"127.0.0.1:{peer.getsockname()[1]}"
+        with RunningPlant("pelton", "--lockstep", *udp, *only("http")) as server:
+            for frame, cause in [
+                (b"PEMI" + bytes(8), "it begins with the bytes 50 45 4d 49, and not with PEMO"),
+                (b"PEMO" + bytes(12), "it has 16 bytes, and the map makes a frame of 12"),
+            ]:
+                peer.sendto(frame, ("127.0.0.1", server.port("udp")))
+                wait_until(lambda x=cause: x in str(server.http("/api/diagnostics")))
 
 
 @pytest.mark.parametrize(("link", "case", "error"), cases("UDP"))

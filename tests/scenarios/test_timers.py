@@ -22,6 +22,6 @@ def test_the_timers_of_a_check_run_before_its_window_opens(tmp_path):
         {"tag": "integral(tail.level)", "max": 100, "from": "8 s"},
     ]
     late, early, total = (each.finding for each in outcome_of(tmp_path, HIGH, checks).verdicts)
-    assert late[:2] == (Status.FAILED, "so at 6 s")
+    assert late[:2] == (Status.FAILED, "it was so at 6 s")
     assert early.status is Status.PASSED
     assert total.text == "highest 13 s·m at 10 s"

@@ -94,6 +94,17 @@ def test_an_infeasible_boiler_is_refused_with_the_cause(keys, message):
 
 
 @pytest.mark.thorough
+def test_the_command_says_what_it_has_made_of_volt_amperes_and_of_an_odd_speed(tmp_path):
+    def notes(power, speed):
+        plate = "--head", "95 m", "--power", power, "--speed", speed, "--force"
+        said = plantemu("new", "francis", *plate, "-o", tmp_path / "unit.toml").stdout
+        return "Volt-amperes were taken as watts" in said, "taken to be geared" in said
+
+    assert notes("4500 kVA", "600 rpm") == (True, False)
+    assert notes("4500 kW", "610 rpm") == (False, True)
+
+
+@pytest.mark.thorough
 def test_the_command_marks_what_it_estimated_and_replaces_no_file(tmp_path):
     path, plate = tmp_path / "mine.toml", ("--head", "120 m", "--power", "6800 CV")
     assert plantemu("new", "hydro", *plate, "--speed", "750 rpm", "-o", path).returncode == 0

@@ -50,6 +50,10 @@ def test_no_bundled_plant_has_a_warning(name):
             },
             "efficiency of 54.8 %",
         ),
+        (
+            {"generator.generator": {"rated_power": "4000 kVA"}},
+            "rated_power is an active power, and '4000 kVA' was taken as watts",
+        ),
         ({"francis.turbine": {"elevation": "9 m"}}, "too high not to cavitate"),
         ({"surge_tank.surge_tank": {"diameter": "1 m"}}, "below Thoma's area"),
     ],

@@ -43,7 +43,7 @@ def test_a_value_is_read_as_people_type_it(unit, si, spellings):
     [
         (300, units.METRE, 'needs a unit, such as "300 m"'),
         ("300", units.METRE, "needs a unit"),
-        (0.5, units.PERCENT, "needs a unit"),
+        (0.5, units.PERCENT, 'needs a unit, such as "0.5 %"; if it is a share of 1, write "50 %"'),
         ("1,200 m", units.METRE, "ambiguous; write 1200 or 1.200"),
         ("1,20,0 m", units.METRE, "cannot be read"),
         ("10³ m", units.METRE, "not a known unit"),

@@ -29,10 +29,10 @@ GOALS = [
 ]
 
 
-def begun(folder, solution, solved=True, **exercise):
+def begun(folder, solution, solved=True, record=(), **exercise):
     """The stop raises two alarms, of which that of the trip stays."""
     tables = {"exercise": {"briefing": "Stop it"} | exercise}
-    text = scenario_text(solution, GOALS, tables, plant="pelton", duration="8 s")
+    text = scenario_text(solution, GOALS, tables, plant="pelton", duration="8 s", record=[*record])
     (folder / "e.toml").write_text(text.replace("[[event]]", "[[solution]]"), "utf-8")
     (case,) = cases_of(folder / "e.toml")
     plant = Scenario(case.document).load_plant(case)
@@ -79,6 +79,12 @@ def test_a_solution_that_no_trainee_could_play_is_named(tmp_path):
     assert begun(tmp_path, [STOP])[0].run().warnings == []
     (warning,) = begun(tmp_path, [STOP, {"set": {"sequencer.external": False}}])[0].run().warnings
     assert warning == "the solution writes sequencer.external, which the role trainee may not"
+
+
+@pytest.mark.parametrize(("tag", "is_named"), [("inlet.head", True), ("inlet.pressure", False)])
+def test_plots_that_no_trainee_would_see_are_named(tmp_path, tag, is_named):
+    warning = f"a trainee's debrief has no plot, since no transmitter measures {tag}"
+    assert begun(tmp_path, [STOP], record=[tag])[0].run().warnings == [warning] * is_named
 
 
 def test_doing_nothing_earns_nothing_although_a_goal_holds(tmp_path):

@@ -49,6 +49,7 @@ def wire(
         print("Check each guess: correct its plant_tag, or change its match to 'checked'.")
     print(f"Next: plantemu run {plant_path} --io-map {map_path}")
     print("Add --external for each built-in controller that your PLC replaces.")
+    print("With several rigs, give each a --name, or they share their MQTT topics and history.")
     if listed.refused:
         heading = f"\n{len(listed.refused)} rows of the list are not served:"
         fail("\n".join([heading, *listed.refused]), _ROWS_LEFT_OUT)

@@ -15,7 +15,11 @@ _NOT_WIRED = {"external", "raw", "reset_extremes", "imposed_level", "local_start
 # A PLC reads these although they can be written, since people or the world work them.
 _WORKED_BY_HAND = {"emergency_stop", "local", "connected", "value", "frequency", "voltage"}
 # Where the name of a bundled component is not what a list would call it.
-_SAID_AS = {("reservoir", "upper"): "headwater", ("consumer", "process"): "steam"}
+_SAID_AS = {
+    ("reservoir", "upper"): "headwater",
+    ("consumer", "process"): "steam",
+    ("transmitter", "casing_sensor"): "spiral",
+}
 
 
 @dataclass(frozen=True)

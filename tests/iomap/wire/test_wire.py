@@ -174,3 +174,9 @@ def test_a_channel_that_an_export_lists_twice_is_one_row(lines, tmp_path):
     assert wire(tmp_path / "raw.csv", tmp_path / "out").exit_code == 0
     rows = rows_of(tmp_path / "out" / "io.csv")
     assert [(row["name"], row["plant_tag"]) for row in rows] == [("K1", "generator.breaker_closed")]
+
+
+def test_the_spiral_case_is_the_plants_casing(tmp_path):
+    (tmp_path / "raw.csv").write_text("Name,Description,Address\nPT1,Spiral case pressure,%IW10")
+    assert wire(tmp_path / "raw.csv", tmp_path / "out").exit_code == 0
+    assert rows_of(tmp_path / "out" / "io.csv")[0]["plant_tag"] == "casing_sensor.value"
