@@ -165,6 +165,8 @@ def _conclude(cases: list[Case], done: dict[int, Outcome], files: Files) -> None
     counts = Counter(each.finding.status for outcome in outcomes for each in outcome.verdicts)
     summary = ", ".join(f"{counts[status]} {status}" for status in Status if counts[status])
     print(f"\nChecks: {summary or 'none'}")
+    if unfinished := len(cases) - len(done):
+        print(f"Interrupted: {unfinished} of {len(cases)} cases did not finish, each an error")
     if hollow := sum(bool(outcome.caveat) for outcome in outcomes):
         print(f"In {hollow} of {len(outcomes)} cases {PASSES_DEAD}")
     try:

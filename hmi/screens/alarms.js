@@ -13,7 +13,7 @@ import {
   stateTag,
 } from "../core/alarms.js";
 import { alarmComponent, alarmDetail, alarmText } from "../core/causes.js";
-import { button, html, panel, row, rowButton, table } from "../core/elements.js";
+import { button, html, panel, row, rowButton, set, table } from "../core/elements.js";
 import { messages } from "../core/feedback.js";
 import { watch } from "../core/live.js";
 import { components, may, plant, shownTag } from "../core/plant.js";
@@ -130,10 +130,11 @@ export function alarms(part) {
   watch(body, ALARM_TAGS, show);
   const titles = Object.fromEntries(Object.entries(LISTS).map(([key, { title }]) => [key, title]));
   const headings = ["Priority", "Component", "Alarm", "Value", "State", ""];
+  const listing = set(table(headings, body), { class: "alarm-list" });
   return html(
     "div",
     { class: "alarms" },
-    panel("Alarms", innerTabs("alarms", titles, chosen), refusal, table(headings, body)),
+    panel("Alarms", innerTabs("alarms", titles, chosen), refusal, listing),
     alarmJournal(),
   );
 }

@@ -72,9 +72,12 @@ def test_the_list_holds_still_under_the_pointer_and_is_sorted_once_that_has_left
     # However slow this machine is, the pointer has then only just moved.
     page.clock.set_fixed_time(0.001)
     acknowledge.hover()
+    columns = panel(page, "Alarms").get_by_role("columnheader").all()
+    before = [each.bounding_box() for each in (acknowledge, *columns)]
     trip(served, page)
     rows = panel(page, "Alarms").get_by_role("row")
     expect(rows).to_contain_text(["Flow", "Unit tripped"])
+    assert [each.bounding_box() for each in (acknowledge, *columns)] == before
     page.mouse.move(0, 0)
     expect(rows).to_contain_text(["Unit tripped", "Flow"])
 

@@ -38,6 +38,23 @@ def lights_during_the_purge(outputs, plant):
     return outputs | firing(True) | {"grate.ignite": True} if outputs[PURGE] else outputs
 
 
+def frees_the_fan_on_a_reset(outputs, plant):
+    is_freed = plant[f"{MANAGEMENT}.reset"] or plant["forced_fan.running"]
+    return outputs | {"forced_fan.trip": False} if is_freed and plant["sim.time"] > 85 else outputs
+
+
+def starts_on_a_reset(outputs, plant):
+    return outputs if outputs.get("forced_fan.trip") else firing(True)
+
+
+def stops_both_fans(outputs, plant):
+    return outputs | {"induced_fan.trip": outputs.get("forced_fan.trip", False)}
+
+
+def lights_by_the_clock(outputs, plant):
+    return outputs | firing(True) | {"grate.ignite": True} if plant["sim.time"] > 200 else outputs
+
+
 @pytest.mark.parametrize(
     ("name", "spoil", "check"),
     [
@@ -46,6 +63,11 @@ def lights_during_the_purge(outputs, plant):
         ("high_water", always(grate__trip=False), "The stoker is stopped"),
         ("restart", follows_its_switch, "No stoking without a reset"),
         ("restart", resets_whatever_stands, "No stoking while the cause stands"),
+        ("restart", frees_the_fan_on_a_reset, "The bed is not fanned while the cause stands"),
+        ("restart", starts_on_a_reset, "A reset alone does not start the stoker"),
+        ("high_water", stops_both_fans, "The induced fan goes on drawing the bed's gases away"),
+        ("start_interlock", lights_by_the_clock, "No ignition without water"),
+        ("purge_interlock", lights_by_the_clock, "No ignition before a whole purge"),
         ("stop", lambda outputs, plant: firing(True), "The stoker is stopped"),
         ("light_off", lights_during_the_purge, "Seconds of purge before ignition"),
     ],

@@ -153,6 +153,12 @@ def never_purges(outputs, plant):
         ),
         ("burner/restart", "burner_management", sparks_on_start, "No ignition without a reset"),
         (
+            "burner/start_interlock",
+            "burner_management",
+            sparks_on_start,
+            "No ignition without water",
+        ),
+        (
             "burner/restart",
             "burner_management",
             purges_only_when_cold,
