@@ -153,7 +153,7 @@ def never_purges(outputs, plant):
         ),
         ("burner/restart", "burner_management", sparks_on_start, "No ignition without a reset"),
         (
-            "burner/start_interlock",
+            "burner/start_without_water",
             "burner_management",
             sparks_on_start,
             "No ignition without water",
