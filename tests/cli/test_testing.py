@@ -1,4 +1,5 @@
 import csv
+import itertools
 import os
 import shlex
 import subprocess
@@ -6,7 +7,10 @@ import sys
 from xml.etree import ElementTree
 
 import pytest
+from typer.testing import CliRunner
 
+from emulator.cli.commands import app
+from emulator.scenarios import batch
 from tests.scenarios.bench import written
 from tests.servers import free_port, only, plantemu
 from tests.support import ROOT
@@ -100,3 +104,19 @@ def test_the_pytest_plug_in_gives_a_plant_and_a_running_one(tmp_path):
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert "2 passed" in result.stdout, result.stdout
     assert len(example.read_text().splitlines()) <= 20
+
+
+def test_an_interrupted_sweep_counts_only_the_cases_that_ran(tmp_path, monkeypatch):
+    in_turn = batch.in_turn
+
+    def two_cases_and_ctrl_c(*arguments):
+        yield from itertools.islice(in_turn(*arguments), 2)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(batch, "in_turn", two_cases_and_ctrl_c)
+    tables = {"sweep": {"plant.title": ["a", "b", "c"]}}
+    path = written(tmp_path, [SHUT], [{"tag": "foot.head", "max": 999}], tables)
+    result = CliRunner().invoke(app, ["test", str(path), "--jobs", "1"])
+    assert result.exit_code == 130
+    assert "the worst of 2 cases" in result.stdout
+    assert "Interrupted: 1 of 3 cases did not finish" in result.stdout
