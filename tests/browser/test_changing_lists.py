@@ -70,7 +70,7 @@ def test_a_click_on_the_banner_counts_though_its_alarm_changes(served, alarmed):
 def test_the_list_holds_still_under_the_pointer_and_is_sorted_once_that_has_left(served, alarmed):
     page, acknowledge = alarmed
     # However slow this machine is, the pointer has then only just moved.
-    page.clock.set_fixed_time(0.001)
+    page.evaluate("Date.now = () => 1")
     acknowledge.hover()
     columns = panel(page, "Alarms").get_by_role("columnheader").all()
     before = [each.bounding_box() for each in (acknowledge, *columns)]
